@@ -1,0 +1,1 @@
+"""Numerical models: arrays in, arrays out. Nothing here imports the rest of the engine."""
