@@ -1,0 +1,1 @@
+"""Formulas: parsed into a tree, checked for dimensions, printed, and turned into sympy."""

@@ -1,0 +1,41 @@
+"""The values that pass between rules and solvers, besides numbers, words, flags and lists."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+State = Literal["more_than", "less_than", "fails_cold", "infinite", "out_of_scope"]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points joined by straight lines; `x` rises."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """A solver's result that is known only as a bound."""
+
+    value: float
+    state: State
+
+
+class Text(str):
+    """A text in its normal form, with the named parts of its pattern."""
+
+    parts: dict[str, str]
+
+
+class Law(Protocol):
+    """A function quantity, as a solver sees it."""
+
+    def __call__(self, *args: ArrayLike) -> NDArray[np.float64]: ...
+
+    def compiled(self) -> Any: ...
