@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -31,6 +33,21 @@ class Text(str):
     """A text in its normal form, with the named parts of its pattern."""
 
     parts: dict[str, str]
+
+
+class Record(dict[str, Any]):
+    """An item of a list. `path` names it in the job, `assumed` are the fields left to their defaults, and
+    `extra` is what a solver returned besides the declared fields."""
+
+    path = ""
+    assumed: frozenset[str] = frozenset()
+    extra: Mapping[str, Any] = MappingProxyType({})
+    fields: Mapping[str, Any] = MappingProxyType({})
+
+    def changed(self, values: Mapping[str, Any]) -> Record:
+        made = Record({**self, **values})
+        vars(made).update(vars(self))
+        return made
 
 
 class Law(Protocol):

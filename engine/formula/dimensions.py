@@ -171,7 +171,7 @@ class Checker:
             return agree(number(), kind, f"the argument of {node.name}")
         if node.name == "sqrt":
             return _of(tuple(power / 2 for power in kind.dimension))
-        return number() if node.name == "ratio" else kind
+        return number() if node.name in ("ratio", "sign") else kind
 
     def _choice(self, kind: Kind, node: tree.Node) -> None:
         for word in node.items if isinstance(node, tree.ListOf) else (node,):

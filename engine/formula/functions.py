@@ -57,6 +57,7 @@ TRANSCENDENTAL: dict[str, Callable[..., Any]] = {
 MATH: dict[str, Callable[..., Any]] = TRANSCENDENTAL | {
     "sqrt": np.sqrt,
     "abs": np.abs,
+    "sign": np.sign,
     "ratio": ratio,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),

@@ -29,6 +29,13 @@ class Node:
         return frozenset(node.name for node in self.walk() if isinstance(node, Ref | Call))
 
     @cached_property
+    def unbound(self) -> frozenset[str]:
+        """The quantities that it names outside any rebinding."""
+        own = {self.name} if isinstance(self, Ref | Call) else set()
+        parts = self.values if isinstance(self, At) else self.children()
+        return frozenset(own).union(*(part.unbound for part in parts))
+
+    @cached_property
     def variables(self) -> frozenset[str]:
         """The arguments and loop variables that it names."""
         return frozenset(node.name for node in self.walk() if isinstance(node, Local))

@@ -46,6 +46,7 @@ class Quantity(Titled):
     pattern: str = ""
     form: str = ""
     like: str = ""
+    shorthand: str = ""
     fields: dict[Name, Quantity] = {}
     item: Quantity | None = None
     x: str = ""
