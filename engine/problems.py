@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import ClassVar, Literal, NamedTuple
 
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 Language = Literal["en", "vi"]
 ProblemKind = Literal["input", "missing", "unchecked", "meaningless", "clause", "convergence", "scope"]
 
@@ -54,6 +56,11 @@ def nearest(word: str, names: Iterable[str]) -> Words:
     if not found:
         return NOTHING
     return say("Did you mean {name}?", "Có phải ý bạn là {name}?", name=folded[found[0]])
+
+
+def printable(text: str) -> str:
+    """Without the control characters that could move a terminal's cursor, reorder a line or spoil a file."""
+    return _CONTROLS.sub("\ufffd", text)
 
 
 def quoted(value: object) -> str:

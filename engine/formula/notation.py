@@ -31,6 +31,14 @@ _SIGNS = {
     "not in": ("∉", r"\notin"),
 }
 _SHOWN_ITEMS = 6
+# About as many characters as fit across a page. A fraction or a stretched bracket cannot be broken.
+WIDEST = 62
+
+
+def width(latex: str) -> int:
+    """Roughly how many characters wide a piece of LaTeX prints."""
+    bare = re.sub(r"\\href\{\d+\}|\\(?:mathrm|text|left|right|frac|dot|bar)\b|\\[, ]", "", latex)
+    return len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[A-Za-z]+", "x", bare)))
 
 
 class Piece(NamedTuple):
@@ -68,7 +76,7 @@ class Notation:
         left, right = ({"{": r"\{", "}": r"\}"}.get(mark, mark) for mark in pair)
         # Stretchy brackets are spaced more widely, so they are kept for what is tall.
         tall = re.search(r"\\frac|\\sum|\\prod|\\sqrt|\\left", text) or pair == "||"
-        return rf"\left{left} {text} \right{right}" if tall else left + text + right
+        return rf"\left{left} {text} \right{right}" if tall and width(text) < WIDEST else left + text + right
 
     def within(self, piece: Piece, binds: int) -> str:
         return piece.text if piece.binds >= binds else self.bracket(piece.text)

@@ -11,7 +11,7 @@ from ..problems import Words
 from ..units import pretty
 from . import tree
 from .dimensions import Formula, Kind, number
-from .notation import AND, ATOM, CHOICE, COMPARISON, MEASURE, OR, POWER, PRODUCT, QUOTIENT, SUM, Notation, Piece
+from .notation import AND, ATOM, CHOICE, COMPARISON, MEASURE, OR, POWER, PRODUCT, QUOTIENT, SUM, WIDEST, Notation, Piece, width
 from .symbols import indexed, symbol_of
 
 _WORDS = {
@@ -185,7 +185,9 @@ class Printer:
         if node.op == "^":
             return self._power(self.text(node.left, ATOM), node.right)
         if node.op == "/" and write.latex:
-            return Piece(rf"\frac{{{self.text(node.left)}}}{{{self.text(node.right)}}}", MEASURE)
+            above, below = self.text(node.left), self.text(node.right)
+            if max(width(above), width(below)) < WIDEST:
+                return Piece(rf"\frac{{{above}}}{{{below}}}", MEASURE)
         if node.op == "/":
             return Piece(f"{self.text(node.left, PRODUCT)} / {self.text(node.right, MEASURE)}", QUOTIENT)
         if node.op == "*":

@@ -30,7 +30,9 @@ class Node:
 
     @cached_property
     def unbound(self) -> frozenset[str]:
-        """The quantities that it names outside any rebinding."""
+        """The quantities that it names outside any rebinding, other than to ask whether they are given."""
+        if isinstance(self, Special) and self.name == "given":
+            return frozenset()
         own = {self.name} if isinstance(self, Ref | Call) else set()
         parts = self.values if isinstance(self, At) else self.children()
         return frozenset(own).union(*(part.unbound for part in parts))

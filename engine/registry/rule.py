@@ -40,6 +40,13 @@ class Citation:
     def id(self) -> str:
         return f"{self.standard}:{self.clause}"
 
+    def matches(self, text: str, exactly: bool = False) -> bool:
+        """Whether a text names this clause or a section that holds it, with or without the standard."""
+        wanted, standard, clause = (re.sub(r"\s", "", part).lower() for part in (text, self.standard, self.clause))
+        if wanted.startswith(standard):
+            wanted = wanted.removeprefix(standard).lstrip(":,")
+        return wanted == clause or (not exactly and bool(text.strip()) and (not wanted or clause.startswith((wanted + ".", wanted + "("))))
+
     def __str__(self) -> str:
         return f"{standard_name(self.standard)}, {self.clause}"
 

@@ -78,12 +78,17 @@ class Rulebook:
 
     @cached_property
     def graph(self) -> Any:
-        """A networkx DiGraph of quantities. An edge runs from what is read to what it feeds, with its `rules`."""
+        """A networkx DiGraph of quantities. An edge runs from what is read to what it feeds, with its `rules`.
+
+        An edge marked `rebound` is read only under a rebinding or by a limit, and so closes no cycle.
+        """
         import networkx as nx
 
         graph = nx.DiGraph()
         for name, quantity in self.quantities.items():
             graph.add_node(name, quantity=quantity, rules=self.giving.get(name, []))
         for name in self.quantities:
-            graph.add_edges_from((read, name, {"rules": rules}) for read, rules in self.feeders(name).items())
+            for read, rules in self.feeders(name).items():
+                firm = not rules or any(read in f.tree.unbound for rule in rules if rule.gives for f in rule.formulas)
+                graph.add_edge(read, name, rules=rules, rebound=not firm)
         return graph

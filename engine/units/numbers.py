@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..problems import quoted, say
@@ -16,6 +17,7 @@ _NUMBER = re.compile(
     r"([+-]?) ?([1-9]\d{0,2}(?:[ ']\d{3}(?!\d))+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)([eE][+-]?\d{1,3}(?!\d))?",
     re.ASCII,
 )
+_SWAP = str.maketrans(".,", ",.")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 
 
@@ -98,3 +100,12 @@ def read_number(text: str, style: NumberStyle) -> float:
     if rest:
         raise _not_a_number(text)
     return number
+
+
+def style_of(texts: Iterable[str], decimal: str | None = None) -> NumberStyle:
+    """The style of a table, whose other numbers settle the decimal mark unless they disagree."""
+    commas = points = False
+    for text in texts:
+        commas = commas or ("," in text and has_decimal_comma(text))
+        points = points or ("." in text and has_decimal_comma(text.translate(_SWAP)))
+    return NumberStyle(decimal if commas == points else "," if commas else ".", commas)

@@ -19,21 +19,26 @@ from .structure import Structure
 
 @dataclass(frozen=True)
 class Response:
-    """A frame's history in a fire, indexed by the heating programme's progress."""
+    """A frame's history in a fire, indexed by the heating programme's progress.
+
+    `heated` keeps plastic strain and unloads elastically. `reversible` is the failure, if it comes sooner,
+    of steel that unloads along its loading curve instead.
+    """
 
     mesh: Mesh
     heating: Heating
     loaded: Path
     heated: Path
+    reversible: Failure | None
 
     @property
     def failure(self) -> Failure | None:
-        return self.heated.failure
+        return self.reversible or self.heated.failure
 
     @property
     def end(self) -> float:
         """The last progress at which the frame stood."""
-        return self.heated.progress[-1]
+        return self.failure.progress if self.failure else self.heated.progress[-1]
 
     def hottest(self, progress: float) -> float:
         return float(self.heating.exposure(progress)[1].max())
@@ -92,8 +97,11 @@ class Analysis:
             return None
         return self._load(Structure(self.mesh), np.inf)[0].failure
 
-    def heat(self, heating: Heating) -> Response:
+    def heat(self, heating: Heating, trust_unloading: bool = False) -> Response:
         """Load the frame, then heat it until it fails or the programme ends.
+
+        Fibres that unload elastically stiffen a frame near collapse. Unless `trust_unloading`, the frame
+        is also followed without that help, and fails with whichever analysis fails first.
 
         Raises FrameError("fails_cold") if the load alone is too much.
         """
@@ -102,15 +110,28 @@ class Analysis:
         if failure := loaded.failure:
             member = self.frame.members[failure.member].name
             raise FrameError("fails_cold", kind=failure.kind, member=member, load_factor=failure.progress)
-        heated = Tracer(structure, limits, heating, loaded.states[-1]).run()
-        return Response(self.mesh, heating, loaded, heated)
+        heated = Tracer(structure, limits, Path(heating, [0.0], loaded.states[-1:])).run(heating.end)
+        reversible = None if trust_unloading else self._without_unloading(heated)
+        return Response(self.mesh, heating, loaded, heated, reversible)
+
+    def _without_unloading(self, heated: Path) -> Failure | None:
+        """The two analyses are one and the same until the first fibre unloads, so start from there."""
+        if heated.monotonic >= len(heated.progress) - 1:
+            return None
+        shared = slice(heated.monotonic + 1)
+        path = Path(heated.programme, heated.progress[shared], heated.states[shared])
+        structure = Structure(self.mesh, reversible=True)
+        limits = Limits(structure)
+        structure.expose(*path.programme.exposure(path.progress[-1]))
+        structure.commit(path.states[-1])
+        return Tracer(structure, limits, path).run(heated.progress[-1]).failure
 
     def _load(self, structure: Structure, factor: float) -> tuple[Path, Limits]:
         start = np.zeros(structure.size)
         structure.commit(start)
         limits = Limits(structure)
-        loading = Loading(factor, min(self._first_yield, 4 * factor), structure.curves)
-        return Tracer(structure, limits, loading, start).run(), limits
+        loading = Loading(min(self._first_yield, 4 * factor), structure.curves)
+        return Tracer(structure, limits, Path(loading, [0.0], [start])).run(factor), limits
 
 
 def _linear_response(structure: Structure) -> tuple[float, Array]:

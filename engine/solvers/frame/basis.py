@@ -5,7 +5,8 @@ and its forces are exactly those that equilibrium interpolates from the ends, P-
 a force-based element, written with deformations as the unknowns so that it has an energy to minimise.
 
 An element's modes are: n of axial strain (the first is the chord's), n of bending in the plane of the web
-and n across it (the first two of each are the end slopes from the chord), and the twist.
+and n across it (the first two of each are the end slopes from the chord), and three of twist: one for each end
+and a parabola between them.
 """
 
 from functools import cache
@@ -22,6 +23,9 @@ CLAMPED = 4.0
 RATIO_START, RATIO_STEP = float(np.arcsinh(-3.96)), 0.02
 AXIAL_RATIOS = np.sinh(RATIO_START + RATIO_STEP * np.arange(600))
 FEWEST_POINTS = 5
+TWIST_MODES = 3
+# The St Venant stiffness of the parabola of twist, in GJ/L.
+PARABOLA = 16 / 3
 
 
 class Basis(NamedTuple):
@@ -29,7 +33,7 @@ class Basis(NamedTuple):
 
     places: Array
     weights: Array
-    strain: Array
+    shapes: Array  # (4, point, mode): axial strain, the two curvatures, twist
     curvature: Array
     deflection: Array
     bowing: Array  # (mode, mode): the chord shortens by half this quadratic form
@@ -49,7 +53,9 @@ def lobatto_basis(points: int) -> Basis:
     deflection = np.zeros((points, points))
     deflection[1:-1] = -np.linalg.solve(string[1:-1, 1:-1], kinks[1:-1])
     bowing = _tuned(-kinks.T @ deflection, curvature.T @ kinks)
-    return Basis(places, weights, strain, curvature, deflection, bowing)
+    twist = np.column_stack([1 - places, places, 4 * places * (1 - places), np.zeros((points, points - 3))])
+    shapes = np.stack([strain, curvature, curvature, twist])
+    return Basis(places, weights, shapes, curvature, deflection, bowing)
 
 
 def _tuned(bowing: Array, bending: Array) -> Array:

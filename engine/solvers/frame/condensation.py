@@ -1,10 +1,70 @@
-"""Compiled static condensation: elements keep their own unknowns, and only the nodes' go in the band."""
+"""The compiled tangent stiffness, condensed: elements keep their own unknowns, and only the nodes' go in the band."""
 
 import numpy as np
 from numba import njit
 
+from .basis import PARABOLA, TWIST_MODES, Basis
 from .elements import Elements, Work
 from .model import Array, Indices
+
+
+@njit(cache=True, error_model="numpy")
+def stiffen(mesh: Elements, basis: Basis, damping: float, work: Work) -> None:
+    """Fill each element's tangent in its modes, plus `damping` times the sections' elastic stiffness."""
+    count, size = work.modes.shape
+    n = len(basis.weights)
+    matrix, rates, section = np.empty((size, size)), np.zeros((3, 4)), np.empty((4, 4))
+    for e in range(count):
+        length, bowing = mesh.length[e], work.bowing[e]
+        fields = 4 if mesh.twisting[e] else 3
+        for k in range(size):
+            for j in range(k, size):
+                matrix[k, j] = 0.0
+        for p in range(n):
+            # Rates of the section's strains by axial strain, the two curvatures and the twist.
+            cosine, sine = work.twists[e, p, 0] / length, work.twists[e, p, 1] / length
+            about_y, about_z = work.strains[e, p, 1], work.strains[e, p, 2]
+            rates[0, 0] = 1.0
+            rates[1, 1], rates[1, 2], rates[1, 3] = cosine, -sine, -about_z
+            rates[2, 1], rates[2, 2], rates[2, 3] = sine, cosine, about_y
+            for c in range(fields):
+                for d in range(c, fields):
+                    total = 0.0
+                    for a in range(3):
+                        total += rates[a, c] * damping * work.elastic[e, a] * rates[a, d]
+                        for b in range(3):
+                            total += rates[a, c] * work.tangents[e, p, a, b] * rates[b, d]
+                    section[c, d] = total * length
+            if fields == 4:
+                section[1, 3] += work.resultants[e, p, 2]
+                section[2, 3] -= work.resultants[e, p, 1]
+                section[3, 3] -= (work.forces[e, p, 1] * about_y + work.forces[e, p, 2] * about_z) * length
+            for c in range(fields):
+                for d in range(c, fields):
+                    for k in range(n if c < 3 else TWIST_MODES):
+                        weighted = basis.weights[p] * section[c, d] * basis.shapes[c, p, k]
+                        for j in range(k if c == d else 0, n if d < 3 else TWIST_MODES):
+                            matrix[c * n + k, d * n + j] += weighted * basis.shapes[d, p, j]
+        torsion = (1 + damping) * work.elastic[e, 3] / length
+        matrix[3 * n, 3 * n] += torsion
+        matrix[3 * n, 3 * n + 1] -= torsion
+        matrix[3 * n + 1, 3 * n + 1] += torsion
+        matrix[3 * n + 2, 3 * n + 2] += PARABOLA * torsion
+        for k in range(n):
+            for j in range(k, n):
+                matrix[n + k, n + j] += work.mode_forces[e, 0] * basis.bowing[k, j]
+                matrix[2 * n + k, 2 * n + j] += work.mode_forces[e, 0] * basis.bowing[k, j]
+        for plane in range(2):
+            at = (plane + 1) * n
+            matrix[at, at] += work.springs[e, plane, 0]
+            matrix[at + 1, at + 1] += work.springs[e, plane, 0]
+            matrix[at, at + 1] += work.springs[e, plane, 1]
+        # Only the upper triangle is filled. Bending also feeds the mean axial strain, by bowing.
+        for a in range(mesh.counts[e, 1]):
+            for b in range(a, mesh.counts[e, 1]):
+                k, j = min(mesh.order[e, a], mesh.order[e, b]), max(mesh.order[e, a], mesh.order[e, b])
+                coupled = bowing[k] * (matrix[0, j] + bowing[j] * matrix[0, 0]) + bowing[j] * matrix[0, k]
+                work.stiffness[e, a, b] = matrix[k, j] + coupled
 
 
 @njit(cache=True, error_model="numpy")
@@ -14,7 +74,7 @@ def assemble(mesh: Elements, work: Work, equation: Indices, band: Array) -> bool
     `band[j, i - j]` is entry (i, j). Returns False if an element is unstable between its nodes.
     """
     n = work.strains.shape[1]
-    half, nodal, turning = np.empty((6, 12)), np.empty((12, 12)), np.empty((3, 3))
+    half, nodal, turning = np.empty((7, 12)), np.empty((12, 12)), np.empty((3, 3))
     for e in range(len(mesh.length)):
         matrix, links, order, axes = work.stiffness[e], work.links[e], mesh.order[e], mesh.axes[e]
         own, active = mesh.counts[e, 0], mesh.counts[e, 1]
@@ -62,6 +122,13 @@ def assemble(mesh: Elements, work: Work, equation: Indices, band: Array) -> bool
                 nodal[6 + i, 6 + j] += total
                 nodal[i, 6 + j] -= total
                 nodal[6 + i, j] -= total
+        if mesh.twisting[e]:  # the end moments turn with the nodes
+            for end in range(2):
+                for i in range(3):
+                    moment = (force[n + end] * axes[2, i] + force[2 * n + end] * axes[1, i]) / 2
+                    for j in range(3):
+                        nodal[3 + 6 * end + i, 3 + 6 * end + j] += moment * axes[0, j]
+                        nodal[3 + 6 * end + j, 3 + 6 * end + i] += moment * axes[0, j]
 
         for j in range(12):
             column = equation[mesh.freedoms[e, j]]

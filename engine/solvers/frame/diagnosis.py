@@ -83,7 +83,7 @@ def describe_bifurcation(structure: Structure, state: Array, mode: Array, progre
     )
     thrusts = structure.work.forces[..., 0] @ mesh.basis.weights
     structure.residual(state + 1e-6 * mode)
-    bends = (structure.work.modes - modes)[:, n:-1].reshape(-1, 2, n)
+    bends = (structure.work.modes - modes)[:, n : 3 * n].reshape(-1, 2, n)
     tilts = (structure.work.chord - chord)[:, 1:] / mesh.elements.length[:, None]
     leverage = mesh.elements.length * (
         ((bends @ mesh.basis.bowing) * bends).sum(axis=(1, 2)) + (tilts**2).sum(axis=1)

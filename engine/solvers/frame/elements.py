@@ -1,8 +1,8 @@
 """The compiled beam-column element: its deformations, its forces and its tangent.
 
 The unknowns are one vector: six freedoms per node, then every element's modes (see `basis`). The chord
-follows large displacements exactly in either principal plane. Nodal rotations add as vectors, so moments
-do no work on twist, and lateral-torsional buckling is left out.
+follows large displacements exactly in either principal plane. In a member that is free to twist, bending and
+twist are coupled to second order, with St Venant torsion alone: there is no warping.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from .basis import RATIO_START, RATIO_STEP, Basis
+from .basis import PARABOLA, RATIO_START, RATIO_STEP, TWIST_MODES, Basis
 from .model import Array, Indices
 
 
@@ -22,6 +22,7 @@ class Elements(NamedTuple):
     axes: Array  # (element, 3, 3): local x, y, z as rows
     order: Indices  # (element, mode): the element's own unknowns first, then the modes its nodes drive
     counts: Indices  # (element, 2): where each of those two runs ends
+    twisting: Array  # 1 where bending and twist are coupled, else 0
     initial: Array  # (element, mode): the bow
     loads: Array  # (element, mode): the work of the distributed load on each mode
 
@@ -33,9 +34,11 @@ class Work(NamedTuple):
     chord: Array  # (element, 3), in the initial local axes
     links: Array  # (element, mode, 12): derivatives of the driven modes by the nodes' freedoms
     bowing: Array  # (element, mode): derivatives of the mean axial strain
-    strains: Array  # (element, point, 3)
+    twists: Array  # (element, point, 2): cosine and sine of the angle by which the section has turned
+    strains: Array  # (element, point, 3), in the turned section's axes like the next two
     forces: Array  # (element, point, 3)
     tangents: Array  # (element, point, 3, 3)
+    resultants: Array  # (element, point, 4): what does work on each of the basis's shapes
     elastic: Array  # (element, 4): EA, EI_y, EI_z, GJ at the current temperature
     softening: Array  # (element, 2): the share of each EI that yielding has left
     springs: Array  # (element, 2, 2): the stability functions' correction to the end stiffnesses
@@ -45,7 +48,7 @@ class Work(NamedTuple):
 
 @njit(cache=True, error_model="numpy")
 def deform(mesh: Elements, basis: Basis, state: Array, work: Work) -> None:
-    """From the unknowns to the strain and curvatures of every section."""
+    """From the unknowns to every element's modes, and the derivatives of those that its nodes drive."""
     count, size = work.modes.shape
     n = len(basis.weights)
     first = len(state) - count * size
@@ -66,24 +69,36 @@ def deform(mesh: Elements, basis: Basis, state: Array, work: Work) -> None:
         for k in range(size):
             modes[k] = 0.0
         modes[0] = (u * (length + x) + y * y + z * z) / ((chord + length) * length)
-        modes[3 * n] = local[2, 0] - local[1, 0]
+        half = mesh.twisting[e] / 2
         for end in range(2):
-            modes[n + end] = -local[1 + end, 1] - np.arctan2(z, x)
-            modes[2 * n + end] = local[1 + end, 2] - np.arctan2(y, x)
+            about_x, about_y, about_z = local[1 + end, 0], local[1 + end, 1], local[1 + end, 2]
+            modes[n + end] = -about_y + half * about_x * about_z - np.arctan2(z, x)
+            modes[2 * n + end] = about_z + half * about_x * about_y - np.arctan2(y, x)
+            modes[3 * n + end] = about_x
+            for j in range(3):
+                turn = 3 + 6 * end + j
+                links[n + end, turn] = -axes[1, j] + half * (about_x * axes[2, j] + about_z * axes[0, j])
+                links[2 * n + end, turn] = axes[2, j] + half * (about_x * axes[1, j] + about_y * axes[0, j])
+                links[3 * n + end, turn] = axes[0, j]
         for j in range(3):
             stretch = (x * axes[0, j] + y * axes[1, j] + z * axes[2, j]) / (chord * length)
             tilt_z = (x * axes[2, j] - z * axes[0, j]) / (x * x + z * z)
             tilt_y = (x * axes[1, j] - y * axes[0, j]) / (x * x + y * y)
             links[0, j], links[0, 6 + j] = -stretch, stretch
-            links[3 * n, 3 + j], links[3 * n, 9 + j] = -axes[0, j], axes[0, j]
             for end in range(2):
                 links[n + end, j], links[n + end, 6 + j] = tilt_z, -tilt_z
                 links[2 * n + end, j], links[2 * n + end, 6 + j] = tilt_y, -tilt_y
-                links[n + end, 3 + 6 * end + j] = -axes[1, j]
-                links[2 * n + end, 3 + 6 * end + j] = axes[2, j]
         for i in range(mesh.counts[e, 0]):
             k = mesh.order[e, i]
             modes[k] = state[first + e * size + k]
+
+
+@njit(cache=True, error_model="numpy")
+def strain_sections(mesh: Elements, basis: Basis, work: Work) -> None:
+    """From the modes to the strain and curvatures of every section."""
+    n = len(basis.weights)
+    for e in range(len(mesh.length)):
+        length, modes = mesh.length[e], work.modes[e]
         mean = modes[0]
         for plane in (n, 2 * n):
             for k in range(n):
@@ -94,15 +109,19 @@ def deform(mesh: Elements, basis: Basis, state: Array, work: Work) -> None:
                 work.bowing[e, plane + k] = moved + bowed
                 mean += modes[plane + k] * (moved / 2 + bowed)
         for p in range(n):
-            axial, about_y, about_z = mean, 0.0, 0.0
+            axial, about_y, about_z, twist = mean, 0.0, 0.0, 0.0
             for k in range(n):
                 if k:
-                    axial += basis.strain[p, k] * modes[k]
+                    axial += basis.shapes[0, p, k] * modes[k]
                 about_y += basis.curvature[p, k] * modes[n + k]
                 about_z += basis.curvature[p, k] * modes[2 * n + k]
+                if k < TWIST_MODES:
+                    twist += basis.shapes[3, p, k] * modes[3 * n + k]
+            cosine, sine = (np.cos(twist), np.sin(twist)) if mesh.twisting[e] else (1.0, 0.0)
+            work.twists[e, p, 0], work.twists[e, p, 1] = cosine, sine
             work.strains[e, p, 0] = axial
-            work.strains[e, p, 1] = about_y / length
-            work.strains[e, p, 2] = about_z / length
+            work.strains[e, p, 1] = (about_y * cosine - about_z * sine) / length
+            work.strains[e, p, 2] = (about_y * sine + about_z * cosine) / length
 
 
 @njit(cache=True, error_model="numpy")
@@ -119,15 +138,24 @@ def resist(
         for k in range(size):
             force[k] = 0.0
         for p in range(n):
-            weight = basis.weights[p]
-            for k in range(n):
-                force[k] += weight * length * basis.strain[p, k] * work.forces[e, p, 0]
-                force[n + k] += weight * basis.curvature[p, k] * work.forces[e, p, 1]
-                force[2 * n + k] += weight * basis.curvature[p, k] * work.forces[e, p, 2]
+            m_y, m_z = work.forces[e, p, 1], work.forces[e, p, 2]
+            cosine, sine = work.twists[e, p, 0], work.twists[e, p, 1]
+            torque = m_z * work.strains[e, p, 1] - m_y * work.strains[e, p, 2]
+            work.resultants[e, p, 0] = work.forces[e, p, 0] * length
+            work.resultants[e, p, 1] = m_y * cosine + m_z * sine
+            work.resultants[e, p, 2] = m_z * cosine - m_y * sine
+            work.resultants[e, p, 3] = mesh.twisting[e] * torque * length
+            for c in range(4):
+                for k in range(n if c < 3 else TWIST_MODES):
+                    force[c * n + k] += basis.weights[p] * basis.shapes[c, p, k] * work.resultants[e, p, c]
             for c in range(3):
-                energy += weight * length * work.forces[e, p, c] ** 2 / work.elastic[e, c]
-        force[3 * n] = work.elastic[e, 3] / length * modes[3 * n]
-        energy += force[3 * n] * modes[3 * n]
+                energy += basis.weights[p] * length * work.forces[e, p, c] ** 2 / work.elastic[e, c]
+        twist = modes[3 * n + 1] - modes[3 * n]
+        torque = work.elastic[e, 3] / length * twist
+        force[3 * n] -= torque
+        force[3 * n + 1] += torque
+        force[3 * n + 2] += PARABOLA * work.elastic[e, 3] / length * modes[3 * n + 2]
+        energy += torque * twist
         for k in range(n, 3 * n):
             force[k] += force[0] * work.bowing[e, k]
         for plane in range(2):
@@ -154,47 +182,6 @@ def resist(
                 for j in range(12):
                     residual[mesh.freedoms[e, j]] -= work.links[e, k, j] * force[k]
     return energy
-
-
-@njit(cache=True, error_model="numpy")
-def stiffen(mesh: Elements, basis: Basis, damping: float, work: Work) -> None:
-    """Fill each element's tangent in its modes, plus `damping` times the sections' elastic stiffness."""
-    count, size = work.modes.shape
-    n = len(basis.weights)
-    matrix = np.empty((size, size))
-    for e in range(count):
-        length, bowing = mesh.length[e], work.bowing[e]
-        for k in range(size):
-            for j in range(size):
-                matrix[k, j] = 0.0
-        for c in range(3):
-            rows = basis.curvature if c else basis.strain
-            for d in range(c, 3):
-                columns = basis.curvature if d else basis.strain
-                scale = length if d == 0 else 1.0 if c == 0 else 1 / length
-                for p in range(n):
-                    tangent = work.tangents[e, p, c, d] + (damping * work.elastic[e, c] if c == d else 0.0)
-                    tangent *= scale * basis.weights[p]
-                    for k in range(n):
-                        for j in range(n):
-                            matrix[c * n + k, d * n + j] += rows[p, k] * tangent * columns[p, j]
-        matrix[3 * n, 3 * n] = work.elastic[e, 3] / length
-        for plane in range(2):
-            at = (plane + 1) * n
-            for k in range(n):
-                for j in range(k, n):
-                    matrix[at + k, at + j] += work.mode_forces[e, 0] * basis.bowing[k, j]
-            matrix[at, at] += work.springs[e, plane, 0]
-            matrix[at + 1, at + 1] += work.springs[e, plane, 0]
-            matrix[at, at + 1] += work.springs[e, plane, 1]
-        # Only the upper triangle is filled. Bending feeds the mean axial strain, hence the last terms.
-        for a in range(mesh.counts[e, 1]):
-            for b in range(a, mesh.counts[e, 1]):
-                k, j = min(mesh.order[e, a], mesh.order[e, b]), max(mesh.order[e, a], mesh.order[e, b])
-                through_axial = (
-                    bowing[k] * (matrix[0, j] + bowing[j] * matrix[0, 0]) + bowing[j] * matrix[0, k]
-                )
-                work.stiffness[e, a, b] = matrix[k, j] + through_axial
 
 
 @njit(cache=True, error_model="numpy")

@@ -45,13 +45,15 @@ def respond(
     commit: bool,
     forces: Array,
     tangents: Array,
-) -> None:
+) -> bool:
     """Fill `forces` (N, M_y, M_z) and their `tangents` at every point of every element.
 
     `plastic` holds each fibre's plastic strain and its accumulated magnitude. Both survive a change of
     temperature: a fibre unloads elastically, and yields again where it meets the current law shifted by
     what it has accumulated. `commit` makes this state the one that later calls start from.
+    Returns whether any fibre has left the monotonic law by unloading.
     """
+    unloaded = False
     for e in range(strains.shape[0]):
         kind, g = tables.kind[e], group[e]
         modulus, start = constants[g, 0], constants[g, 1]
@@ -82,6 +84,9 @@ def respond(
                                 yielded[e, p] = 1
                             stress = np.copysign(bound, elastic)
                             tangent = min(max(slope, TANGENT_FLOOR * modulus), modulus)
+                    if commit and plastic[e, p, 1, f] > 0.0:
+                        flowing = abs(stress) < modulus * abs(elastic)
+                        unloaded |= not flowing or abs(plastic[e, p, 0, f]) < plastic[e, p, 1, f]
                     force, stiffness = stress * area, tangent * area
                     n += force
                     m_y -= force * z
@@ -97,3 +102,4 @@ def respond(
             tangents[e, p, 0, 1] = tangents[e, p, 1, 0] = k_ny
             tangents[e, p, 0, 2] = tangents[e, p, 2, 0] = k_nz
             tangents[e, p, 1, 2] = tangents[e, p, 2, 1] = k_yz
+    return unloaded

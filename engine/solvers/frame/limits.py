@@ -11,7 +11,7 @@ def member_shapes(structure: Structure, state: Array) -> tuple[Array, Array]:
     mesh, n = structure.mesh, structure.mesh.frame.points
     between = np.column_stack([1 - mesh.basis.places, mesh.basis.places])
     moved = state[: structure.nodal].reshape(-1, 6)[mesh.ends, :3]
-    bent = mesh.basis.deflection @ structure.work.modes[:, n:-1].reshape(-1, 2, n).transpose(0, 2, 1)
+    bent = mesh.basis.deflection @ structure.work.modes[:, n : 3 * n].reshape(-1, 2, n).transpose(0, 2, 1)
     across = bent @ mesh.elements.axes[:, :0:-1] * mesh.elements.length[:, None, None]
     return between @ mesh.positions[mesh.ends], between @ moved + across
 

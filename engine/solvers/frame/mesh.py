@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from .basis import Basis, lobatto_basis
+from .basis import TWIST_MODES, Basis, lobatto_basis
 from .elements import Elements
 from .errors import FrameError
 from .fibres import SectionTables
@@ -53,7 +53,7 @@ def build_mesh(frame: Frame, layout: Layout, bow_signs: Array) -> Mesh:
     axes = oriented(chords / length[:, None], layout.axes[member, 2])
     initial = np.zeros(roles.shape)
     bow_modes = bow_curvatures @ np.linalg.inv(basis.curvature).T * length[:, None, None]
-    initial[:, frame.points : -1] = bow_modes.reshape(len(member), -1)
+    initial[:, frame.points : 3 * frame.points] = bow_modes.reshape(len(member), -1)
 
     spread = np.array([bar.load for bar in frame.members], dtype=float)[member]
     nodal_loads = np.zeros((len(positions), 6))
@@ -65,6 +65,7 @@ def build_mesh(frame: Frame, layout: Layout, bow_signs: Array) -> Mesh:
         axes=axes,
         order=np.argsort(roles, axis=1, kind="stable").astype(np.int64),
         counts=np.column_stack([(roles == OWN).sum(axis=1), (roles != LOCKED).sum(axis=1)]).astype(np.int64),
+        twisting=np.array([not (frame.plane or bar.restrained) for bar in frame.members], float)[member],
         initial=initial,
         loads=_mode_loads(basis, np.einsum("eij,ej->ei", axes, spread), length),
     )
@@ -94,17 +95,19 @@ def _bends(frame: Frame, layout: Layout) -> Array:
 def _roles(frame: Frame, layout: Layout) -> Indices:
     """(element, mode): a released end slope is the element's own unknown, where its node would drive it."""
     n = frame.points
-    roles = np.full((len(frame.members), frame.elements, 3 * n + 1), OWN)
-    roles[..., [0, n, n + 1, 2 * n, 2 * n + 1, 3 * n]] = DRIVEN
+    roles = np.full((len(frame.members), frame.elements, 3 * n + TWIST_MODES), OWN)
+    roles[..., [0, n, n + 1, 2 * n, 2 * n + 1, 3 * n, 3 * n + 1]] = DRIVEN
     for i, (member, bends) in enumerate(zip(frame.members, _bends(frame, layout), strict=True)):
         for end, releases in enumerate((member.start_releases, member.end_releases)):
             for release in releases:
-                roles[i, -end, {"M_y": n + end, "M_z": 2 * n + end, "T": 3 * n}[release]] = OWN
+                roles[i, -end, {"M_y": n + end, "M_z": 2 * n + end, "T": 3 * n + end}[release]] = OWN
         if "T" in member.start_releases and "T" in member.end_releases:
-            roles[i, 1:, 3 * n] = DRIVEN  # one release frees the torque; a second would let the bar spin
+            roles[i, -1, 3 * n + 1] = DRIVEN  # one release frees the torque; a second would let the bar spin
         for plane in np.flatnonzero(bends == 0):
             roles[i, :, (plane + 1) * n : (plane + 2) * n] = LOCKED
-    return roles.reshape(-1, 3 * n + 1)
+    if frame.plane:
+        roles[..., 3 * n :] = LOCKED
+    return roles.reshape(-1, 3 * n + TWIST_MODES)
 
 
 def _imperfect(
@@ -128,7 +131,7 @@ def _imperfect(
 
 def _mode_loads(basis: Basis, local: Array, length: Array) -> Array:
     n = len(basis.weights)
-    loads = np.zeros((len(length), 3 * n + 1))
+    loads = np.zeros((len(length), 3 * n + TWIST_MODES))
     loads[:, 1] = -local[:, 0] / 6
     swept = basis.weights @ basis.deflection
     loads[:, n : 2 * n] = np.outer(local[:, 2], swept)

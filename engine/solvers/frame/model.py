@@ -67,6 +67,7 @@ class Member:
     Local x runs from start to end and local z along the web, which by default is upright (along global x
     in a column). `load` is per unit length, in global axes. `heating` picks the member's temperature
     curve; None keeps it cold. `bow` is the initial out-of-straightness over the length of the span.
+    A `restrained` member is held against twisting sideways, so that its moments do no work on twist.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Member:
     end_releases: Sequence[str] = ()
     load: Vector = (0.0, 0.0, 0.0)
     bow: float = 0.0
+    restrained: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,11 +20,15 @@ SNAP = 0.01
 
 @dataclass
 class Path:
-    """The equilibria passed through. `buckled` lists losses of stability that the frame outlived."""
+    """The equilibria passed through. `buckled` lists losses of stability that the frame outlived.
+
+    Up to step `monotonic` no fibre had unloaded from yield.
+    """
 
     programme: Programme
     progress: list[float]
     states: list[Array]
+    monotonic: int = 0
     failure: Failure | None = None
     buckled: list[Failure] = field(default_factory=list)
 
@@ -36,22 +40,21 @@ class Path:
 
 
 class Tracer:
-    """One run of a programme, from the state that `structure` has committed."""
+    """Extends a path, whose last state `structure` has committed."""
 
-    def __init__(self, structure: Structure, limits: Limits, programme: Programme, start: Array) -> None:
-        self.structure, self.limits, self.programme = structure, limits, programme
-        self.path = Path(programme, [0.0], [start])
+    def __init__(self, structure: Structure, limits: Limits, path: Path) -> None:
+        self.structure, self.limits, self.path, self.programme = structure, limits, path, path.programme
         self._bifurcations: list[Bifurcation] = []
         self._jumped = False
         self._stood = structure.mechanical_strains(), structure.work.tangents.copy()
 
-    def run(self) -> Path:
+    def run(self, end: float) -> Path:
         """Raises NoConvergence where neither equilibrium nor failure can be shown."""
         path, programme = self.path, self.programme
         step, ceiling = programme.first_step, np.inf
-        while path.progress[-1] < programme.end and path.failure is None:
+        while path.progress[-1] < end and path.failure is None:
             here = path.progress[-1]
-            target = min(here + step, programme.reach(here))
+            target = min(here + step, programme.reach(here), end)
             if ceiling < np.inf:
                 target = ceiling if ceiling - here <= programme.resolution(ceiling) else (here + ceiling) / 2
             if self._step(target):
@@ -80,6 +83,8 @@ class Tracer:
         self.path.progress.append(target)
         self.path.states.append(state)
         self._jumped = jumped
+        if not self.structure.unloaded:
+            self.path.monotonic += 1
 
     def _struggle(self, target: float) -> None:
         """Take a step too small to cut again, by descent."""

@@ -17,9 +17,6 @@ FINEST_RISE = 0.25
 
 class Programme(Protocol):
     @property
-    def end(self) -> float: ...
-
-    @property
     def first_step(self) -> float: ...
 
     def exposure(self, progress: float) -> tuple[float, Array]:
@@ -36,7 +33,6 @@ class Programme(Protocol):
 class Loading:
     """Proportional loading at 20 °C. `first_yield` is the load factor at first yield by linear theory."""
 
-    end: float
     first_yield: float
     curves: int
 
@@ -48,7 +44,7 @@ class Loading:
         return progress, np.full(self.curves, AMBIENT)
 
     def reach(self, progress: float) -> float:
-        return min(progress + max(self.first_step, progress / 10), self.end)
+        return progress + max(self.first_step, progress / 10)
 
     def resolution(self, progress: float) -> float:
         return 2e-4 * progress + 1e-10 * self.first_yield

@@ -35,13 +35,13 @@ def take_snapshot(structure: Structure, state: Array, temperatures: Array) -> Sn
     structure.residual(state)
     length = mesh.elements.length[:, None]
     # The stability functions correct the end moments; the correction runs linearly between them.
-    ends = work.mode_forces[:, n:-1].reshape(-1, 2, n)[..., :2] * [-1, 1]
+    ends = work.mode_forces[:, n : 3 * n].reshape(-1, 2, n)[..., :2] * [-1, 1]
     between = np.stack([1 - mesh.basis.places, mesh.basis.places])
-    moments = work.forces[..., 1:].transpose(0, 2, 1)
+    moments = work.resultants[..., 1:3].transpose(0, 2, 1)
     moments = moments + (ends - moments[..., [0, -1]]) @ between
     spread = structure.load_factor * 12 * mesh.elements.loads[:, [n, 2 * n], None] / length[..., None]
     shears = np.diff(ends) / length[..., None] + spread * (mesh.basis.places - 0.5)
-    torque = np.broadcast_to(work.mode_forces[:, -1:], (len(length), n))
+    torque = np.broadcast_to((work.mode_forces[:, [3 * n + 1]] - work.mode_forces[:, [3 * n]]) / 2, (len(length), n))
     forces = np.stack(
         [work.forces[..., 0], shears[:, 1], shears[:, 0], torque, moments[:, 0], moments[:, 1]], -1
     )

@@ -11,10 +11,14 @@ from .model import AMBIENT, Array, Indices
 
 
 class Structure:
-    """Call `expose`, then `residual`, `factor` and `solve` as Newton's method needs, then `commit`."""
+    """Call `expose`, then `residual`, `factor` and `solve` as Newton's method needs, then `commit`.
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
+    `reversible` steel keeps no plastic strain: it unloads back down the curve by which it was loaded.
+    """
+
+    def __init__(self, mesh: Mesh, reversible: bool = False) -> None:
+        self.mesh, self.reversible = mesh, reversible
+        self.unloaded = False  # whether a fibre has unloaded from yield in any committed state
         frame = mesh.frame
         count, size = mesh.elements.order.shape
         self.nodal = mesh.nodal_loads.size
@@ -83,7 +87,7 @@ class Structure:
     def assemble(self, damping: float = 0.0) -> bool:
         """Fill `band` with the tangent at the last residual. False if an element is unstable within."""
         mesh = self.mesh
-        elements.stiffen(mesh.elements, mesh.basis, damping, self.work)
+        condensation.stiffen(mesh.elements, mesh.basis, damping, self.work)
         self.band.fill(0.0)
         if len(self._pins):
             self.band[mesh.equation[self._pins], 0] = self._spring
@@ -109,7 +113,7 @@ class Structure:
 
     def commit(self, state: Array) -> None:
         """Keep the plastic strains of `state`."""
-        self._respond(state, commit=True)
+        self.unloaded |= self._respond(state, commit=not self.reversible)
         # Sections in series add their flexibilities, so one hinge softens the whole element.
         flexibility = self.mesh.basis.weights @ (1 / self.work.tangents.diagonal(axis1=2, axis2=3)[..., 1:])
         np.divide(1.0, flexibility * self.work.elastic[:, 1:3], out=self.work.softening)
@@ -129,10 +133,11 @@ class Structure:
         sections, strains = self.mesh.sections, np.abs(self.mechanical_strains())
         return strains[..., 0] + (strains[..., 1:] * sections.reach[sections.kind, None, 1:]).sum(axis=2)
 
-    def _respond(self, state: Array, commit: bool) -> None:
+    def _respond(self, state: Array, commit: bool) -> bool:
         mesh, work = self.mesh, self.work
         elements.deform(mesh.elements, mesh.basis, state, work)
-        fibres.respond(
+        elements.strain_sections(mesh.elements, mesh.basis, work)
+        return fibres.respond(
             mesh.sections, self.group, self.constants, self._curves, work.strains,
             self.plastic, self.yielded, commit, work.forces, work.tangents,
         )  # fmt: skip
@@ -144,9 +149,11 @@ def _workspace(count: int, points: int, size: int) -> elements.Work:
         chord=np.zeros((count, 3)),
         links=np.zeros((count, size, 12)),
         bowing=np.zeros((count, size)),
+        twists=np.zeros((count, points, 2)),
         strains=np.zeros((count, points, 3)),
         forces=np.zeros((count, points, 3)),
         tangents=np.zeros((count, points, 3, 3)),
+        resultants=np.zeros((count, points, 4)),
         elastic=np.zeros((count, 4)),
         softening=np.ones((count, 2)),
         springs=np.zeros((count, 2, 2)),

@@ -1,0 +1,1 @@
+"""Questions about the clauses and about a job."""

@@ -1,0 +1,17 @@
+#let about = json(bytes(sys.inputs.about))
+#set document(title: about.title, date: none)
+#set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10pt, lang: about.lang)
+#set page(paper: "a4", margin: 20mm, footer: context text(8pt)[#about.footer #h(1fr) #counter(page).display("1 / 1", both: true)])
+#set par(spacing: 0.75em, leading: 0.6em)
+#set table(stroke: (x, y) => (bottom: 0.4pt + luma(190)), inset: (x: 4pt, y: 4pt))
+#set figure(numbering: none)
+#set image(width: 88%)
+#show table: set text(9pt)
+#show table.cell: set align(left)
+#show figure.where(kind: table): set block(breakable: true)
+#show heading.where(level: 3): set text(9.5pt)
+#show heading.where(level: 3): set block(above: 1.2em, below: 0.7em)
+#show quote: it => block(width: 100%, stroke: 1pt, inset: 8pt, text(11.5pt, it.body))
+#show math.equation: set text(font: ((name: "Libertinus Serif", covers: regex("[À-ÖØ-öø-ưẠ-ỹ]")), "New Computer Modern Math"), top-edge: "bounds", bottom-edge: "bounds")
+#show math.frac: math.display
+
