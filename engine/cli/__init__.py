@@ -11,10 +11,10 @@ import typer
 
 from ..version import VERSION
 from . import jobs  # isort: skip
-from . import clauses
+from . import clauses, queries
 from .common import app
 
-__all__ = ["app", "clauses", "jobs", "main"]
+__all__ = ["app", "clauses", "jobs", "main", "queries"]
 # Not one of the statuses that a calculation can end with.
 INTERNAL_ERROR = 70
 

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from ..evaluate import Job, load_job
+from ..files import write_whole
 from ..problems import FireclauseError, InputError, printable, quoted, say
 from ..report import json_text, one_of
 from ..report.model import Block
@@ -77,6 +78,13 @@ def spare(outputs: Iterable[Path], *inputs: Path) -> None:
                 path=output,
             )
             raise InputError(text, "-o")
+
+
+def write_new(path: Path, text: str) -> None:
+    """A job to start from never takes the place of one that somebody has filled in."""
+    if path.exists():
+        raise InputError(say("{p} already exists. Choose another name.", "{p} đã tồn tại. Hãy chọn tên khác.", p=path), "-o")
+    write_whole(path, text)
 
 
 def print_json(data: Any) -> None:

@@ -13,7 +13,7 @@ from ..problems import InputError, printable, say
 from ..query import catalogue
 from ..report import compose, format_of, one_of, write_report
 from ..report.model import Cell, Table
-from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, job_from, print_blocks, print_json, reported, spare
+from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, job_from, print_blocks, print_json, reported, spare, write_new
 
 Detail = Annotated[str, typer.Option("--detail", metavar="full|summary", help="How much of the derivation to show.")]
 
@@ -67,9 +67,7 @@ def example(
             return
         text = catalogue.example(name)
         for output in outputs or ():
-            if output.exists():
-                raise InputError(say("{p} already exists. Choose another name.", "{p} đã tồn tại. Hãy chọn tên khác.", p=output))
-            write_whole(output, text)
+            write_new(output, text)
         if as_json:
             print_json(parse_document(text, name))
         elif not outputs:

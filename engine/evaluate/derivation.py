@@ -60,10 +60,10 @@ def _holds(frame: Frame, node: Any) -> Any:
 class Derivation:
     """A job worked out. `results` are by the names in `want`; `derivation[name]` is the value of any step."""
 
-    def __init__(self, job: Job, values: Mapping[str, Any] | None = None) -> None:
-        self.job, self.scope = job, job.scope(values)
+    def __init__(self, job: Job, wants: list[Want] | None = None, scope: Scope | None = None) -> None:
+        self.job, self.scope = job, scope or job.scope()
         with np.errstate(all="ignore"):
-            self.wants, self.reads = wants_of(job, self.scope)
+            self.wants, self.reads = (wants, 0) if wants else wants_of(job, self.scope)
             self.works = {want.text: self.scope.get(want.name, want.args) for want in self.wants}
         for work in self.works.values():
             self.reads |= work.reads

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..formula import tree
@@ -28,6 +29,7 @@ _MODES = {
     "peak_time": Words("time of highest", "thời điểm lớn nhất"),
     "first_time": Words("time to reach", "thời gian đạt tới"),
 }
+_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">", "in": "not in", "not in": "in"}
 _SHOWN_CELLS = 8
 
 
@@ -82,6 +84,28 @@ def _own_kind(registry: Registry, name: str) -> Kind:
     return kind.item if kind.tag == "function" and kind.item else kind
 
 
+def reasons(test: tree.Node, shown: Shown) -> Iterator[tree.Node]:
+    """The parts of a condition that settled it, each turned so that it is true."""
+    value = shown.values.get(test)
+    if not isinstance(value, bool):
+        return
+    if isinstance(test, tree.Not):
+        yield from reasons(test.inner, shown)
+    elif isinstance(test, tree.Logic):
+        alike = [term for term in test.terms if shown.values.get(term) is value]
+        for term in alike[:1] if value == (test.op == "or") else alike:
+            yield from reasons(term, shown)
+    elif isinstance(test, tree.Special) and test.name in ("given", "known"):
+        # What the job leaves out explains little.
+        yield from [test] * (value and test.name == "given")
+    elif value:
+        yield test
+    elif isinstance(test, tree.Compare) and len(test.ops) == 1:
+        yield tree.Compare((_OPPOSITE[test.ops[0]],), test.terms)
+    else:
+        yield tree.Not(test)
+
+
 class _Writer:
     def __init__(self, rule: Rule, citation: Citation, notation: Notation, step: Step | None) -> None:
         self.rule, self.citation, self.write, self.step = rule, citation, notation, step
@@ -94,13 +118,14 @@ class _Writer:
         if numbers and not self.valued:
             return ""
         symbols = self.rule.citation.symbols if self.citation == self.rule.citation else self.citation.symbols
-        return str(Printer(formula, self.registry.quantities, self.write, symbols, shown or self.shown, numbers))
+        printer = Printer(formula, self.registry.quantities, self.write, symbols, shown or self.shown, numbers)
+        return str(replace(printer, taken=self.valued))
 
     def both(self, formula: Formula, shown: Shown | None = None) -> tuple[str, str]:
         return self.text(formula, False, shown), self.text(formula, True, shown)
 
     def local(self, name: str) -> str:
-        return self.write.symbol(self.citation.symbols.get(name) or {"dt": "Δt"}.get(name) or symbol_of(name)).text
+        return self.write.symbol(self.citation.symbols.get(name) or symbol_of(name)).text
 
     def head(self, at_values: bool = False) -> str:
         rule, write = self.rule, self.write
@@ -111,7 +136,7 @@ class _Writer:
             values = [write.value(level, kind).text for level in work.args[1:]]
             values.append(write.value(work.args[0], number("min")).text)
             return write.words(_MODES[work.mode]) + write.listing([name.text, *values])
-        if self.step and at_values:
+        if self.step and (at_values or len(args) <= 3) and all(isinstance(a, float | str) for a in self.step.work.args):
             kinds = rule.variables.values()
             args = [write.value(value, kind).text for value, kind in zip(self.step.work.args, kinds, strict=True)]
         return write.within(name, MEASURE) + write.listing(args) if args else name.text
@@ -122,19 +147,35 @@ class _Writer:
         if getattr(rule.spec, "units", None):
             pairs = ", ".join(f"{symbol_of(name)} [{pretty(text)}]" for name, text in rule.spec.units.items() if text)
             yield Line([], say("with {pairs}", "với {pairs}", pairs=pairs))
-        if rule.when:
-            label = Words("because", "vì") if self.step and not self.step.guard else Words("where", "khi")
-            written, numbers = self.both(rule.when)
-            telling = any(isinstance(self.shown.values.get(node), float) for node in rule.when.tree.walk())
-            yield _line(written, numbers if telling else "", label=label, joint="→")
+        if rule.when and not self.step:
+            yield _line(self.text(rule.when), label=Words("where", "khi"))
+        for formula in rule.formulas if self.step else ():
+            tests = [node.test for node in formula.tree.walk() if isinstance(node, tree.IfElse)]
+            for test in [formula.tree] if formula is rule.when else tests:
+                yield from self._because(formula, test)
+
+    def _because(self, formula: Formula, test: tree.Node) -> Iterator[Line]:
+        for reason in reasons(test, self.shown):
+            written, numbers = self.both(replace(formula, tree=reason))
+            named = (node for node in reason.walk() if not isinstance(node, tree.Number))
+            telling = any(isinstance(self.shown.values.get(node), float) for node in named)
+            yield _line(written, numbers if telling else "", label=Words("because", "vì"), joint="→")
 
     def _formula(self) -> Iterator[Line]:
         formula = self.rule.parts["formula"]
         written, numbers = self.both(formula)
-        bare = isinstance(formula.tree, tree.Ref | tree.Call | tree.Special | tree.At | tree.Field)
-        if self.step and isinstance(formula.tree, tree.Number | tree.Constant) and self.valued:
-            written = numbers = ""
-        yield _line(self.head(), written, "" if bare else numbers, self.result)
+        node = formula.tree
+        while isinstance(node, tree.IfElse) and isinstance(self.shown.values.get(node.test), bool):
+            node = node.then if self.shown.values[node.test] else node.otherwise
+        if self.valued and formula.kind.tag == "flag":
+            yield _line(self.head(), self.result)
+            yield from self._because(formula, node)
+        elif self.valued and isinstance(node, tree.Number | tree.Constant):
+            yield _line(self.head(), self.result)
+        else:
+            bare = isinstance(node, tree.Ref | tree.Call | tree.Special | tree.At | tree.Field)
+            written = self.write.bracket(written) if formula.kind.tag == "flag" else written
+            yield _line(self.head(), written, "" if bare or formula.kind.tag != "number" else numbers, self.result)
 
     def _table(self) -> Iterator[Line]:
         rule, write = self.rule, self.write
@@ -186,7 +227,7 @@ class _Writer:
         share = Formula("", tree.Binary("/", demand.tree, capacity.tree), {**demand.kinds, **capacity.kinds})
         passing = not (self.valued and self.step and fails(self.step.work.value))
         sign = self.write.sign(("<" if passing else ">=") if self.rule.spec.strict else "<=" if passing else ">")
-        terms = [term for term in (*self.both(share), self.result) if term]
+        terms = [term for term in (self.head(), *self.both(share), self.result) if term]
         yield _line(*terms[:-1], terms[-1] + (sign + "1" if self.valued or not self.step else ""))
 
     def _worst(self) -> Iterator[Line]:
@@ -225,6 +266,7 @@ def rule_lines(rule: Rule, notation: Notation, citation: Citation | None = None)
 
 def lines(step: Step, notation: Notation) -> list[Line]:
     if step.rule and step.citation:
-        return list(_Writer(step.rule, step.citation, notation, step).lines())
+        found = list(_Writer(step.rule, step.citation, notation, step).lines())
+        return [line for place, line in enumerate(found) if line not in found[:place]]
     name: Any = notation.symbol(symbol(step.work.scope.context.registry, step.quantity)).text
     return [Line([name, result(step, notation)])]

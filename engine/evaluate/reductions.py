@@ -102,16 +102,20 @@ def _extreme(whole: Frame, node: tree.Reduce, terms: list[tuple[Frame, Any]]) ->
     empty = without(whole.alive, found)
     if some(empty):
         whole.fault(faults.empty_list(whole, node), empty)
+    if isinstance(winner, float):
+        whole.shown.contests[node] = int(winner), [value for _, value in terms]
     item = UNKNOWN
     for position, (inner, _) in enumerate(terms):
         wins = as_mask(winner == position)
         if not some(wins):
             merge(whole.aside, inner.operands)
             continue
-        whole.absorb(inner, wins)
         if node.name.startswith("arg"):
+            # Only the item is passed on, and whoever uses it shows the working.
+            merge(whole.aside, inner.operands)
             item = blend(wins, inner.variables[node.loops[-1].variable], item)
         else:
+            whole.absorb(inner, wins)
             whole.tag(node, inner.shown.tags.get(node.term), wins)
         whole.shown.sources[node] = inner
     return item if node.name.startswith("arg") else best

@@ -51,6 +51,11 @@ class Step:
         return self.origin in ("limit", "provision")
 
     @property
+    def worked(self) -> bool:
+        """Whether there is working to show, as there is not for an input or a condition to confirm."""
+        return self.origin == "rule" or (self.origin == "limit" and self.work.value is not UNKNOWN)
+
+    @property
     def title(self) -> Words:
         return self.rule.title if self.rule else self.declared.title
 
@@ -119,13 +124,17 @@ class Layout:
         self._worked: set[Rule | None] = set()
         for work in works:
             self._visit(work, (), "all", False)
+        # Inputs and conditions are listed apart, so the steps that a report works through are numbered first.
+        for number, step in enumerate(sorted(self.steps, key=lambda step: not step.worked), 1):
+            step.number = number
 
     def _visit(self, work: Work, asked_by: tuple[str, ...], show: str, inner: bool) -> None:
         """`show` is `all`, `new` for rules not yet cited, or `inputs` for what is given, assumed or to confirm."""
         if (work, show) in self._seen or (work, "all") in self._seen:
             return
         self._seen.add((work, show))
-        citation = _citation(work.rule, asked_by)
+        first = self._first.get(work.rule)
+        citation = first.citation if first else _citation(work.rule, asked_by)
         chain = (citation.standard, *asked_by) if citation else asked_by
         later = [operand for operand in work.operands if work in operand.operands]
         for operand in work.operands:

@@ -34,7 +34,7 @@ def outward(value: Any, declared: Quantity) -> Any:
     if isinstance(value, dict) and declared.fields:
         return {name: outward(value.get(name), field) for name, field in declared.fields.items()}
     if isinstance(value, Series):
-        return {"points": len(value.x), "highest": outward(float(value.y.max()), declared)}
+        return {"points": len(value.x), "highest": outward(float(value.y.max()), declared), "mean": outward(float(value.y.mean()), declared), "end": float(value.x[-1])}
     return str(value) if isinstance(value, str) else value if isinstance(value, bool) else None
 
 
@@ -48,9 +48,13 @@ def measured(step: Step) -> dict[str, Any]:
     return found
 
 
+def _input(value: Any, declared: Quantity) -> dict[str, Any]:
+    return {"value": outward(value, declared), "unit": declared.unit}
+
+
 def rule_key(rule: Rule) -> str:
     """A name that stays the same when the rule's formula is amended."""
-    twins = [r for r in rule.source.registry.rules if (r.citation.id, r.gives, r.guards) == (rule.citation.id, rule.gives, rule.guards)]
+    twins = [r for r in rule.source.registry.rules if r.gives == rule.gives and (r.citation.id, r.gives, r.guards) == (rule.citation.id, rule.gives, rule.guards)]
     return f"{rule.citation.id} {rule.gives or rule.guards[0]}" + (f" #{twins.index(rule) + 1}" if twins[0] is not rule else "")
 
 
@@ -113,6 +117,7 @@ def trace_of(derivation: Derivation, lang: str = "en") -> dict[str, Any]:
             for note in derivation.notes("not_checked", "not_applicable", "assumed", "waived", "bound")
         ],
         "steps": [_step(derivation, step, lang) for step in derivation.steps],
+        "inputs": {name: _input(value, job.registry.quantities[name]) for name, value in job.values.items()},
         "job": job.document(),
         "files": job.reader.files,
         "rules": rules,
@@ -131,7 +136,7 @@ def digests(trace: dict[str, Any]) -> dict[str, str]:
             for topic, table in value.items():
                 inner = table.items() if isinstance(table, dict) else ()
                 parts |= {f"job.{topic}.{name}": typed for name, typed in inner} or {f"job.{topic}": table}
-        elif key in ("results", "files"):
+        elif key in ("results", "inputs", "files"):
             parts |= {f"{key}.{name}": item for name, item in value.items()}
         elif key != "digests":
             parts[key] = value

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from ..problems import Words
@@ -32,7 +33,8 @@ _WORDS = {
     "peak": Words("highest", "lớn nhất"),
     "peak_time": Words("time of highest", "thời điểm lớn nhất"),
     "first_time": Words("time to reach", "thời gian đạt tới"),
-    "listed": Words("listed in", "có trong"),
+    "listed": Words("is in", "có trong"),
+    "not listed": Words("is not in", "không có trong"),
     "len": Words("number of", "số lượng"),
     "curve": Words("interpolated", "nội suy"),
     "last": Words("end of", "điểm cuối"),
@@ -53,12 +55,17 @@ class Shown:
     values: dict[tree.Node, Any] = field(default_factory=dict)
     sources: dict[tree.Node, Any] = field(default_factory=dict)
     terms: dict[tree.Node, list[Shown]] = field(default_factory=dict)
+    # For a least or greatest over a list: the winner's position, and every term's value.
+    contests: dict[tree.Node, tuple[int, list[Any]]] = field(default_factory=dict)
     tags: dict[tree.Node, dict[Any, Any]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Printer:
-    """`quantities` are the declarations, and `symbols` a rule's own. With `numbers`, values replace symbols."""
+    """`quantities` are the declarations, and `symbols` a rule's own. With `numbers`, values replace symbols.
+
+    With `taken`, a small choice prints only the branch that was taken.
+    """
 
     formula: Formula
     quantities: Mapping[str, Any]
@@ -67,6 +74,7 @@ class Printer:
     shown: Shown = field(default_factory=Shown)
     numbers: bool = False
     digits: int = 4
+    taken: bool = False
 
     def __str__(self) -> str:
         return self.text(self.formula.tree)
@@ -137,7 +145,7 @@ class Printer:
                 binds = AND if node.op == "and" else OR
                 return Piece(write.between(_WORDS[node.op]).join(self.text(t, AND + 1) for t in node.terms), binds)
             case tree.Not():
-                if isinstance(node.inner, tree.Special) and node.inner.name in _PRESENCE:
+                if isinstance(node.inner, tree.Special) and node.inner.name in (*_PRESENCE, "listed"):
                     return self._presence(node.inner, "not ")
                 return Piece(self._lead("not") + self.text(node.inner, SUM), COMPARISON)
             case tree.IfElse():
@@ -235,7 +243,7 @@ class Printer:
 
     def _if_else(self, node: tree.IfElse) -> Piece:
         write, taken = self.notation, self.shown.values.get(node.test)
-        if self.numbers and isinstance(taken, bool):
+        if (self.numbers or self.taken) and isinstance(taken, bool):
             return self.piece(node.then if taken else node.otherwise)
         text = self.text(node.then, OR) + write.between(_WORDS["if"]) + self.text(node.test, OR)
         return Piece(text + write.comma + self._lead("else") + self.text(node.otherwise), CHOICE)
@@ -256,7 +264,7 @@ class Printer:
             found = self._value(node)
             if found:
                 return found
-        plain = replace(self, numbers=False, shown=(self.shown.terms.get(node) or [self.shown])[0])
+        plain = replace(self, numbers=False, taken=False, shown=(self.shown.terms.get(node) or [self.shown])[0])
         over = write.comma.join(
             part
             for loop in node.loops
@@ -273,12 +281,14 @@ class Printer:
         return Piece(rf"{name}_{{{over}}}\ {term}" if write.latex else f"{name}[{over}] {term}", SUM)
 
     def _presence(self, node: tree.Special, denial: str = "") -> Piece:
-        subject = replace(self, numbers=False).text(node.args[0])
+        subject = self.notation.comma.join(replace(self, numbers=False).text(arg) for arg in node.args[1:] or node.args)
         gap = r"\ " if self.notation.latex else " "
-        return Piece(subject + gap + self.notation.words(_WORDS[denial + node.name]), COMPARISON)
+        file = Path(getattr(node.args[0], "value", "")).stem if node.name == "listed" else ""
+        words = f"{_WORDS[denial + node.name].pick(self.notation.lang)} {file}".strip()
+        return Piece(subject + gap + self.notation.words(words), COMPARISON)
 
     def _special(self, node: tree.Special) -> Piece:
-        if node.name in _PRESENCE:
+        if node.name in (*_PRESENCE, "listed"):
             return self._presence(node)
         count = len(node.args) - len(node.keys)
         args = [self.text(arg) for arg in node.args[:count]] + self._pairs(node.keys, node.args[count:])

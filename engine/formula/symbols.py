@@ -48,6 +48,8 @@ _IN_TEXT = str.maketrans(
 @cache
 def symbol_of(name: str) -> str:
     """`theta_al` as θ_al, and `N_b_Rd` as N_b,Rd. A name in words stays in words."""
+    if name == "dt":
+        return "Δt"
     base, *rest = (_GREEK.get(part, part) for part in name.rpartition(".")[2].split("_"))
     if base == "Δ" and rest:
         base += rest.pop(0)

@@ -68,6 +68,7 @@ def history(
     )
     # Called before it is compiled, so that a fire out of scope is reported as such.
     laws["heat_release"](np.array(stages))
+    _cite(laws, unexposed, plume, ambient, pressure)
     flux = unexposed.compiled()
     compiled = zone.Laws(
         back_loss=lambda face: -flux(face - ZERO), **{n: f.compiled() for n, f in laws.items()}
@@ -86,6 +87,22 @@ def history(
         ) from error
     _require_balance(found)
     return _summary(found)
+
+
+def _cite(laws: dict[str, Law], unexposed: Law, plume: Law | None, ambient: float, pressure: float) -> None:
+    """Compiled laws cite nothing, so each is shown once, for a typical hot room."""
+    hot, flow, heat = 1000.0, 1.0, 1e6
+    laws["pyrolysis"](heat)
+    laws["density"](pressure, hot)
+    laws["enthalpy_flow"](flow, hot)
+    laws["mass_balance"](flow, flow, 0.0)
+    laws["energy_balance"](heat, heat, 0.0, 0.0, 0.0)
+    laws["opening_radiation"](1.0, hot)
+    laws["convection"](hot, ambient)
+    laws["radiation"](hot, ambient)
+    unexposed(ambient - ZERO)
+    if plume:
+        plume(heat, 1.0)
 
 
 def _linings(

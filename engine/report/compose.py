@@ -129,7 +129,8 @@ class _Composer:
             for position, pair in enumerate(zip(typed if isinstance(typed, list) else [typed], value, strict=True), 1):
                 yield from self.input_rows(f"{path}[{position}]", record, *pair, anchor * (position == 1))
             return
-        if path in self.job.rulebook.giving and not all(rule.spec.assumed for rule in self.job.rulebook.giving[path]):
+        rules = self.job.rulebook.giving.get(path, ())
+        if any(not (rule.spec.assumed or "given(" in rule.spec.when) for rule in rules):
             title += f" ({self.word('derived_given')})"
         understood = self.write.value(value, kind_of(declared), 12, (declared.item or declared).choices).text
         shown = Cell(symbol if declared.numeric else "", "symbol")
@@ -184,8 +185,7 @@ class _Composer:
         path = {governing.work, *governing.work.below()} if governing else set()
         near = {*self.derivation.works.values(), *((governing.work, *governing.work.operands) if governing else ())}
         for step in self.steps:
-            untested = any(note.kind == "untested" for note in step.work.notes)
-            if not (step.rule and step.citation) or step.origin == "provision" or untested:
+            if not (step.rule and step.citation and step.worked):
                 continue
             broken = step.origin == "limit" and step.work.value is False
             if not (full or broken or step.work in near):
