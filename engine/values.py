@@ -10,6 +10,8 @@ from typing import Any, Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .problems import NOTHING, Words
+
 State = Literal["more_than", "less_than", "fails_cold", "infinite", "out_of_scope"]
 
 
@@ -27,6 +29,7 @@ class Bounded:
 
     value: float
     state: State
+    why: Words = NOTHING
 
 
 class Text(str):

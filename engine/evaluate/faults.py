@@ -9,7 +9,7 @@ from .. import bounds
 from ..formula import tree
 from ..formula.dimensions import Formula
 from ..formula.notation import Notation
-from ..formula.printing import Printer
+from ..formula.printing import Printer, nearly_equal
 from ..problems import NOTHING, Problem, Words, join, say
 from ..registry import Quantity, Rule
 from ..units import Unit, unit
@@ -38,10 +38,11 @@ def _printed(frame: Frame, formula: Formula, numbers: bool = False) -> Words:
 def _values(frame: Frame, formula: Formula) -> Words:
     """Each quantity of a condition by its name in the job, with its value."""
     found: dict[str, Words] = {}
+    digits = 10 if any(isinstance(n, tree.Compare) and nearly_equal(n, frame.shown) for n in formula.tree.walk()) else 5
     for node in formula.tree.walk():
         value = frame.shown.values.get(node)
         if isinstance(node, tree.Ref | tree.Call | tree.Local) and isinstance(value, float | str | bool):
-            shown = (Notation(lang).value(value, formula.kinds[node], 6).text for lang in ("en", "vi"))
+            shown = (Notation(lang).value(value, formula.kinds[node], digits).text for lang in ("en", "vi"))
             found[node.name] = say("{name} = {value}", "{name} = {value}", name=node.name, value=Words(*shown))
     return join(found.values(), "; ")
 

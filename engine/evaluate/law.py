@@ -28,8 +28,9 @@ class BoundLaw:
         numeric = [not isinstance(arg, str | bool | dict) for arg in args]
         arrays = [np.asarray(arg, float) for arg, is_number in zip(args, numeric, strict=True) if is_number]
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        # A single number stays one, so that a rule may pick from a list or rebind by it.
         flat = tuple(
-            np.broadcast_to(np.asarray(arg, float), shape).ravel() if is_number else arg
+            arg if not is_number else np.broadcast_to(np.asarray(arg, float), shape).ravel() if np.ndim(arg) else float(np.asarray(arg))
             for arg, is_number in zip(args, numeric, strict=True)
         )
         if not all(shape):

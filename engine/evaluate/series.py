@@ -27,6 +27,11 @@ _FORM = Words(
 
 def read_series(typed: Any, quantity: Quantity, reader: Reader) -> Series:
     units = unit(quantity.x), unit(quantity.unit)
+    if quantity.x == "degC" and isinstance(typed, str) and not typed.lower().endswith(".csv"):
+        # A law of temperature may be one value.
+        value = read_measure(typed, units[1], reader.style)
+        _check_range(value, quantity)
+        return Series(np.array([-273.0, 1e4]), np.array([value, value]))
     if isinstance(typed, str):
         typed = {"file": typed}
     if isinstance(typed, Mapping) and isinstance(typed.get("file"), str) and set(typed) <= {"file", "column"}:

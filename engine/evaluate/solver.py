@@ -16,7 +16,7 @@ from . import faults
 from .frame import Frame
 from .law import BoundLaw
 from .masks import UNKNOWN, NeedsScalars, size_of
-from .work import Work
+from .work import Note, Work
 
 
 def solve(frame: Frame, rule: Rule, work: Work) -> Any:
@@ -41,6 +41,7 @@ def solve(frame: Frame, rule: Rule, work: Work) -> Any:
         return UNKNOWN
     if isinstance(found, Bounded):
         work.tags[found.state] = True
+        frame.notes += [Note("bound", found.why)] * bool(found.why.en)
         found = found.value
     return _inward(found, rule.quantity)
 

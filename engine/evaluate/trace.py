@@ -54,8 +54,9 @@ def _input(value: Any, declared: Quantity) -> dict[str, Any]:
 
 def rule_key(rule: Rule) -> str:
     """A name that stays the same when the rule's formula is amended."""
-    twins = [r for r in rule.source.registry.rules if r.gives == rule.gives and (r.citation.id, r.gives, r.guards) == (rule.citation.id, rule.gives, rule.guards)]
-    return f"{rule.citation.id} {rule.gives or rule.guards[0]}" + (f" #{twins.index(rule) + 1}" if twins[0] is not rule else "")
+    subject = rule.gives or rule.guards[0]
+    twins = [r for r in rule.source.registry.rules if (r.gives or r.guards[0]) == subject and r.citation.id == rule.citation.id]
+    return f"{rule.citation.id} {subject}" + (f" #{twins.index(rule) + 1}" if twins[0] is not rule else "")
 
 
 def _step(derivation: Derivation, step: Step, lang: str) -> dict[str, Any]:

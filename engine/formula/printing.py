@@ -60,6 +60,12 @@ class Shown:
     tags: dict[tree.Node, dict[Any, Any]] = field(default_factory=dict)
 
 
+def nearly_equal(node: tree.Compare, shown: Shown) -> bool:
+    """A value just past a limit must not print as the limit itself."""
+    pairs = pairwise(shown.values.get(term) for term in node.terms)
+    return any(isinstance(a, float) and isinstance(b, float) and 1e-9 * abs(a) < abs(a - b) < 2e-3 * abs(a) for a, b in pairs)
+
+
 @dataclass(frozen=True)
 class Printer:
     """`quantities` are the declarations, and `symbols` a rule's own. With `numbers`, values replace symbols.
@@ -229,13 +235,7 @@ class Printer:
         return write.call(name, [self.text(arg) for arg in node.args])
 
     def _compare(self, node: tree.Compare) -> Piece:
-        values = [self.shown.values.get(term) for term in node.terms]
-        # A value just past a limit must not print as the limit itself.
-        near = any(
-            isinstance(a, float) and isinstance(b, float) and 1e-9 * abs(a) < abs(a - b) < 2e-3 * abs(a)
-            for a, b in pairwise(values)
-        )
-        printer = replace(self, digits=10) if near else self
+        printer = replace(self, digits=10) if nearly_equal(node, self.shown) else self
         text = printer.text(node.terms[0], SUM)
         for op, term in zip(node.ops, node.terms[1:], strict=True):
             text += self.notation.sign(op) + printer.text(term, SUM)

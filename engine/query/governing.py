@@ -86,7 +86,7 @@ class Why:
         sides = sorted((side for side in sides if math.isfinite(side)), key=abs)
         if not sides:
             return None
-        kink = abs(sides[-1] - sides[0]) > 0.1 * abs(sides[-1]) + 1e-6
+        kink = bool(abs(sides[-1] - sides[0]) > 0.1 * abs(sides[-1]) + 1e-6)
         if kink and abs(sides[-1]) > 100 * (1 + abs(sides[0])):
             sides.pop()
         return Sensitivity(knob.key, float(f"{sides[-1] if kink else sum(sides) / len(sides):.5g}") + 0.0, per_kelvin, kink)

@@ -113,6 +113,7 @@ class Needs:
             topic, _, short = need.key.partition(".")
             notes = [f"{need.described(lang)}. {need.routes.pick(lang)}".strip()]
             notes += [f"  {word}: {', '.join(names)}" for word, names in need.then.items() if names]
+            notes += [f"  = {need.default}"] * (need.default is not None and need.declared.default is None)
             value = _blank(need.declared) if need.declared.default is None else _toml(need.declared.default)
             line = f"{short} = {value}" if need.default is None and "[" not in short else f"# {short} = {value}"
             tables.setdefault(topic, []).extend([*(f"# {note}" for note in notes), line])

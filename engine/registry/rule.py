@@ -106,6 +106,11 @@ class Rule:
         with self.source.blamed(self.place):
             return self.source.formula(self.spec.when, self.variables, FLAG) if self.spec.when else None
 
+    @property
+    def route(self) -> bool:
+        """Whether it applies only when the job gives a certain quantity."""
+        return bool(self.when and isinstance(self.when.tree, tree.Special) and self.when.tree.name == "given")
+
     @cached_property
     def result_unit(self) -> Unit | None:
         """The unit in which an empirical formula gives its number."""

@@ -80,7 +80,8 @@ class Rulebook:
     def graph(self) -> Any:
         """A networkx DiGraph of quantities. An edge runs from what is read to what it feeds, with its `rules`.
 
-        An edge marked `rebound` is read only under a rebinding or by a limit, and so closes no cycle.
+        An edge marked `rebound` is read only under a rebinding, by a limit, or on a route that starts from a given
+        value, and so closes no cycle.
         """
         import networkx as nx
 
@@ -89,6 +90,7 @@ class Rulebook:
             graph.add_node(name, quantity=quantity, rules=self.giving.get(name, []))
         for name in self.quantities:
             for read, rules in self.feeders(name).items():
-                firm = not rules or any(read in f.tree.unbound for rule in rules if rule.gives for f in rule.formulas)
+                firm = any(read in f.tree.unbound for rule in rules if rule.gives and not rule.route for f in rule.formulas)
+                firm = firm or (not rules and read in getattr(self.domain(name), "tree").unbound)  # noqa: B009
                 graph.add_edge(read, name, rules=rules, rebound=not firm)
         return graph
