@@ -11,10 +11,10 @@ import typer
 
 from ..version import VERSION
 from . import jobs  # isort: skip
-from . import clauses, queries
+from . import clauses, queries, studies
 from .common import app
 
-__all__ = ["app", "clauses", "jobs", "main", "queries"]
+__all__ = ["app", "clauses", "jobs", "main", "queries", "studies"]
 # Not one of the statuses that a calculation can end with.
 INTERNAL_ERROR = 70
 

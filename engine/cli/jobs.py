@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -18,6 +20,26 @@ from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, job_from
 Detail = Annotated[str, typer.Option("--detail", metavar="full|summary", help="How much of the derivation to show.")]
 
 
+def present(work_out: Callable[[], evaluate.Derivation], outputs: list[Path], lang: str, as_json: bool, detail: str) -> int:
+    """Print and write a derivation, having first refused any bad option. Gives the exit status."""
+    detail = one_of("--detail", detail, ("full", "summary"))
+    for output in outputs:
+        format_of(output)
+    derivation = work_out()
+    for output in outputs:
+        write_report(derivation, output, lang, detail)
+    if as_json:
+        print_json(derivation.to_dict(lang))
+    else:
+        from ..report import terminal
+
+        terminal.show(compose(derivation, lang, detail, pictures=False), terminal.console_for())
+    if as_json or not sys.stdout.isatty():
+        for text in (*(problem.text for problem in derivation.problems), *derivation.warnings):
+            print(printable(text.pick(lang)), file=sys.stderr)
+    return derivation.status
+
+
 @app.command()
 def run(
     job: JobPath,
@@ -30,23 +52,9 @@ def run(
 ) -> None:
     """Work a job out and print its derivation. -o writes .html, .docx, .pdf, .md, .tex or .json."""
     with reported(lang, format, job) as (lang, as_json):
-        detail = one_of("--detail", detail, ("full", "summary"))
         spare(outputs or (), job)
-        for output in outputs or ():
-            format_of(output)
-        derivation = evaluate.run(job_from(job, sets, clauses))
-        for output in outputs or ():
-            write_report(derivation, output, lang, detail)
-        if as_json:
-            print_json(derivation.to_dict(lang))
-        else:
-            from ..report import terminal
-
-            terminal.show(compose(derivation, lang, detail, pictures=False), terminal.console_for())
-        if as_json or not sys.stdout.isatty():
-            for text in (*(problem.text for problem in derivation.problems), *derivation.warnings):
-                print(printable(text.pick(lang)), file=sys.stderr)
-    raise typer.Exit(derivation.status)
+        status = present(lambda: evaluate.run(job_from(job, sets, clauses)), outputs or [], lang, as_json, detail)
+    raise typer.Exit(status)
 
 
 @app.command()

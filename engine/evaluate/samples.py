@@ -18,7 +18,8 @@ from .checks import fails
 from .derivation import wants_of
 from .inputs import find_key, form_of, out_of_range, range_of
 from .job import Job, JobLike, load_job
-from .masks import UNKNOWN, PerSample, is_array
+from .knobs import knob
+from .masks import UNKNOWN, pick
 from .work import Governing, Work
 
 
@@ -37,14 +38,14 @@ class Samples:
     def __init__(self, job: Job, values: Mapping[str, Any], count: int, compiled: bool | None = None) -> None:
         self.job, self.count = job, count
         self.problems: dict[Problem, NDArray[np.bool_]] = {}
-        for name, value in values.items():
-            declared = job.registry.quantities[name]
-            if is_array(value):
-                text = say("{name} must be {range}.", "{name} phải {range}.", name=name, range=range_of(declared))
-                outside = ~np.isfinite(value) | out_of_range(value, declared)
-                self._note(Problem("input", text, name), outside)
-                values = {**values, name: np.where(outside, np.nan, value)}
-        self.scope = job.scope(values, compiled)
+        changed: dict[str, Any] = {}
+        for key, value in values.items():
+            varied = knob(job, key)
+            text = say("{name} must be {range}.", "{name} phải {range}.", name=key, range=range_of(varied.declared))
+            outside = ~np.isfinite(value) | out_of_range(value, varied.declared)
+            self._note(Problem("input", text, key), outside)
+            changed |= varied.turned(job.values | changed, np.where(outside, np.nan, value))
+        self.scope = job.scope(changed, compiled)
         with np.errstate(all="ignore"):
             wants, self.reads = wants_of(job, self.scope)
             self.works = {want.text: self.scope.get(want.name, want.args) for want in wants}
@@ -69,8 +70,11 @@ class Samples:
         barred = self._each(work.faulted() | work.dead)
         states = {tag: self._each(mask) & ~barred for tag, mask in work.tags.items() if isinstance(tag, str)}
         if not declared.numeric:
-            plain = work.value is not UNKNOWN and not isinstance(work.value, PerSample) and declared.type in ("choice", "flag", "text")
-            return Column(np.where(barred, None, work.value if plain else None), "", states | {"out_of_scope": barred})
+            words = np.full(self.count, None, object)
+            if work.value is not UNKNOWN and declared.type in ("choice", "flag", "text"):
+                words[:] = [pick(work.value, index) for index in range(self.count)]
+                words[barred] = None
+            return Column(words, "", states | {"out_of_scope": barred})
         numbers = np.where(barred, np.nan, np.nan if work.value is UNKNOWN else work.value / unit(declared.unit).factor)
         return Column(numbers, declared.unit, states | {"out_of_scope": barred})
 
@@ -102,7 +106,7 @@ class Samples:
 
 
 def _inward(job: Job, name: str, given: Any) -> NDArray[np.float64]:
-    declared = job.registry.quantities[name]
+    declared = knob(job, name).declared
     try:
         written = format(given.units, "~C").replace("Δ", "") if hasattr(given, "units") else ""
         factor, offset = read_unit(written, unit(declared.unit))
@@ -123,8 +127,7 @@ def _inward(job: Job, name: str, given: Any) -> NDArray[np.float64]:
 def run_samples(job: JobLike, samples: Mapping[str, Any], clauses: Folders | Registry = None) -> Samples:
     """Work a job out for arrays of inputs, all of one length, given as pint quantities by full name."""
     loaded = load_job(job, None, clauses)
-    names = {find_key(key, loaded.registry.quantities): given for key, given in samples.items()}
-    values = {name: _inward(loaded, name, given) for name, given in names.items()}
+    values = {knob(loaded, key).key: _inward(loaded, key, given) for key, given in samples.items()}
     lengths = {len(value) for value in values.values()}
     if len(lengths) != 1:
         raise InputError(say("Give arrays of one length.", "Hãy nhập các mảng có cùng độ dài."), "samples")

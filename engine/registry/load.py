@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,15 @@ class Registry:
         if rule.kind == "check":
             rule.quantity.type = "check"
         return []
+
+    @cached_property
+    def digest(self) -> str:
+        """Of every clause file and table, whatever its line ends."""
+        found = hashlib.sha256()
+        for folder in (shipped("clauses"), shipped("data"), *self.folders):
+            for path in sorted((p for p in folder.rglob("*") if p.suffix in (".toml", ".csv")), key=Path.as_posix):
+                found.update(path.read_bytes().replace(b"\r", b""))
+        return found.hexdigest()
 
     def arguments(self, name: str) -> dict[str, Quantity]:
         """The arguments of a function quantity, each as a declaration."""

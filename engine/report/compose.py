@@ -50,11 +50,11 @@ def rule_block(rule: Rule, lang: str, citation: Citation | None = None) -> Worki
     return Working(0, str(cited), rule.title.pick(lang), numbering(cited, lang), lines, remarks)
 
 
-def _as_typed(typed: Any) -> str:
+def as_typed(typed: Any) -> str:
     if isinstance(typed, dict):
-        return ", ".join(f"{key} = {_as_typed(value)}" for key, value in typed.items())
+        return ", ".join(f"{key} = {as_typed(value)}" for key, value in typed.items())
     if isinstance(typed, list):
-        return f"[{'; '.join(map(_as_typed, typed))}]"
+        return f"[{'; '.join(map(as_typed, typed))}]"
     return str(typed).lower() if isinstance(typed, bool) else str(typed)
 
 
@@ -134,7 +134,7 @@ class _Composer:
             title += f" ({self.word('derived_given')})"
         understood = self.write.value(value, kind_of(declared), 12, (declared.item or declared).choices).text
         shown = Cell(symbol if declared.numeric else "", "symbol")
-        yield [Cell(title, anchor=anchor), shown, Cell(path, "code"), Cell(_as_typed(typed)), Cell(understood, "strong")]
+        yield [Cell(title, anchor=anchor), shown, Cell(path, "code"), Cell(as_typed(typed)), Cell(understood, "strong")]
 
     def premises(self) -> Iterator[Block]:
         lang, steps = self.lang, self.steps

@@ -47,6 +47,8 @@ def _md(text: str) -> str:
 def _md_math(latex: str) -> str:
     # A decimal comma is set as text, or it would be spaced as in a list.
     whole = re.sub(r"\d+\{,\}\d+", lambda found: rf"\text{{{found[0].replace('{,}', ',')}}}", latex)
+    # LibreOffice slants \mathrm, and marks a sign with nothing before it as an error.
+    whole = re.sub(r"^\{\}", "\\\\text{\u00a0}", whole.replace(r"\mathrm{", r"\text{"))
     return "$" + re.sub(r"(\\?\s)+$", "", whole).strip() + "$"
 
 

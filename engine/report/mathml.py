@@ -23,7 +23,10 @@ def mathml(latex: str, tips: Mapping[int, str] | None = None) -> str:
         if "href" in node.attrib:
             step = int(node.attrib["href"])
             tip = html.escape((tips or {}).get(step, ""))
-            return f'<mtext><a href="#step-{step}" title="{tip}"><math>{inside}</math></a></mtext>'
+            return f'<mi><a href="#step-{step}" title="{tip}"><math>{inside}</math></a></mi>'
+        if node.tag == "mtext":
+            # A sign beside mtext counts as having no operand, and loses its spacing.
+            return f'<mi mathvariant="normal">{inside}</mi>'
         attributes = {key: value for key, value in node.attrib.items() if key not in ("xmlns", "display")}
         if node.tag == "math":
             attributes["displaystyle"] = "true"

@@ -15,12 +15,16 @@ Tone = Literal["", "pass", "fail", "out_of_scope", "none", "warning", "quiet"]
 
 
 class Cell(NamedTuple):
-    """`anchor` is the number of the step that it stands for, and `link` of one that it points to."""
+    """`anchor` is the number of the step that it stands for, and `link` of one that it points to.
+
+    `file` is a page beside this one that it points to.
+    """
 
     text: str
     style: Literal["", "symbol", "strong", "code"] = ""
     anchor: int = 0
     link: int = 0
+    file: str = ""
 
 
 @dataclass(frozen=True)

@@ -70,3 +70,24 @@ WORDS = {
         "fingerprint": ("fingerprint", "mã nhận dạng"),
     }.items()
 }
+WORDS |= {
+    "message": Words("Message", "Thông báo"),
+    "schedule": Words("Schedule of members", "Bảng kê cấu kiện"),
+    "samples": Words("Samples", "Số mẫu"),
+    "excluded": Words("Samples that could not be judged", "Các mẫu không kết luận được"),
+    "first_sample": Words("The first of them", "Mẫu đầu tiên"),
+    "governing_checks": Words("How often each check governs", "Số lần mỗi kiểm tra là quyết định"),
+    "law": Words("Distribution", "Phân phối"),
+    "fractiles": Words("Fractiles", "Các phân vị"),
+    "sensitivities": Words("Rank correlation with each input", "Tương quan hạng với từng số liệu đầu vào"),
+    "share_below": Words("Share of samples below", "Tỷ lệ mẫu nhỏ hơn"),
+    "fixed_inputs": Words("The job's other inputs", "Các số liệu đầu vào khác"),
+}
+OUTCOMES = {
+    "pass": Words("pass", "đạt"),
+    "fail": Words("fail", "không đạt"),
+    "none": Words("nothing checked", "không có kiểm tra"),
+    "error": Words("bad input", "số liệu sai"),
+    "out_of_scope": Words("out of scope", "ngoài phạm vi"),
+    "no_convergence": Words("no convergence", "không hội tụ"),
+}

@@ -95,6 +95,11 @@ def split_number(text: str, style: NumberStyle) -> tuple[float, str]:
     return number + 0.0, text[found.end() :].strip()
 
 
+def unambiguous(number: float) -> str:
+    """A number as text that reads back the same under any decimal mark."""
+    return re.sub(r"^-?[1-9]\d{0,2}\.\d{3}$", r"\g<0>0", f"{number:.15g}")
+
+
 def read_number(text: str, style: NumberStyle) -> float:
     number, rest = split_number(text, style)
     if rest:

@@ -1,0 +1,1 @@
+"""Many members from a schedule, and many samples of one job."""
