@@ -21,7 +21,9 @@ from . import bounds
 from .problems import InputError, Words, say
 
 # In Windows-1258 these are ă đ ơ ư, or a tone mark after its vowel; Windows-1252 text rarely has them so.
-_VIETNAMESE = re.compile(rb"[\xc3\xe3\xd0\xf0\xd5\xf5\xdd\xfd]|[aeiouyAEIOUY\xe2\xea\xf4\xc2\xca\xd4][\xcc\xd2\xde\xec\xf2]")
+_VIETNAMESE = re.compile(
+    rb"[\xc3\xe3\xd0\xf0\xd5\xf5\xdd\xfd]|[aeiouyAEIOUY\xe2\xea\xf4\xc2\xca\xd4][\xcc\xd2\xde\xec\xf2]"
+)
 
 
 def shipped(folder: str) -> Path:

@@ -17,9 +17,7 @@ def cooling_fire(t):
 
 def gas_flux(gas, convection=25.0):
     def flux(t, theta, emissivity):
-        return convection * (gas(t) - theta) + emissivity * 5.67e-8 * (
-            (gas(t) + 273) ** 4 - (theta + 273) ** 4
-        )
+        return convection * (gas(t) - theta) + emissivity * 5.67e-8 * ((gas(t) + 273) ** 4 - (theta + 273) ** 4)
 
     return flux
 

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..version import VERSION
+
 from . import jobs  # isort: skip
 from . import clauses, queries, studies
 from .common import app
@@ -26,7 +27,11 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False) -> None:
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
     pass
 
 

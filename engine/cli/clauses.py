@@ -37,7 +37,9 @@ def list_clauses(
 
 @app.command()
 def show(
-    clause: Annotated[list[str], typer.Argument(help='A clause as EN1999-1-2:4.2.2.4, an equation as "(B.4)", or a quantity.')],
+    clause: Annotated[
+        list[str], typer.Argument(help='A clause as EN1999-1-2:4.2.2.4, an equation as "(B.4)", or a quantity.')
+    ],
     lang: Lang = "en",
     format: Format = "text",
     clauses: Clauses = None,
@@ -47,7 +49,12 @@ def show(
         found = catalogue.show(" ".join(clause), clauses)
         if as_json:
             lines = (rule_lines(entry.rule, Notation(lang), entry.citation) if entry.rule else [] for entry in found)
-            print_json([e.to_dict(lang) | {"working": [line.plain(lang) for line in own]} for e, own in zip(found, lines, strict=True)])
+            print_json(
+                [
+                    e.to_dict(lang) | {"working": [line.plain(lang) for line in own]}
+                    for e, own in zip(found, lines, strict=True)
+                ]
+            )
         else:
             print_blocks((block for entry in found for block in reference.entry_blocks(entry, lang)), lang)
 
@@ -64,5 +71,11 @@ def lint(lang: Lang = "en", format: Format = "text", clauses: Clauses = None) ->
             for message in messages:
                 print(printable(message), file=sys.stderr)
             counts = {"rules": found.rules, "examples": found.examples, "n": len(messages)}
-            print(say("{rules} rules, {examples} examples, {n} problems.", "{rules} quy tắc, {examples} ví dụ, {n} lỗi.", **counts).pick(lang))
+            print(
+                say(
+                    "{rules} rules, {examples} examples, {n} problems.",
+                    "{rules} quy tắc, {examples} ví dụ, {n} lỗi.",
+                    **counts,
+                ).pick(lang)
+            )
     raise typer.Exit(2 if messages else 0)

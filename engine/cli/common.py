@@ -28,10 +28,14 @@ app = typer.Typer(
 
 JobPath = Annotated[Path, typer.Argument(metavar="JOB", help="A job, in TOML or JSON.")]
 Sets = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key of the job.")]
-Clauses = Annotated[list[Path] | None, typer.Option("--clauses", metavar="DIR", help="A folder of your own clause files.")]
+Clauses = Annotated[
+    list[Path] | None, typer.Option("--clauses", metavar="DIR", help="A folder of your own clause files.")
+]
 Lang = Annotated[str, typer.Option("--lang", metavar="en|vi", help="The language of reports and messages.")]
 Format = Annotated[str, typer.Option("--format", metavar="text|json", help="With json, print only JSON.")]
-Outputs = Annotated[list[Path] | None, typer.Option("--output", "-o", metavar="FILE", help="A file to write, by its suffix.")]
+Outputs = Annotated[
+    list[Path] | None, typer.Option("--output", "-o", metavar="FILE", help="A file to write, by its suffix.")
+]
 
 
 @contextmanager
@@ -83,7 +87,9 @@ def spare(outputs: Iterable[Path], *inputs: Path) -> None:
 def write_new(path: Path, text: str) -> None:
     """A job to start from never takes the place of one that somebody has filled in."""
     if path.exists():
-        raise InputError(say("{p} already exists. Choose another name.", "{p} đã tồn tại. Hãy chọn tên khác.", p=path), "-o")
+        raise InputError(
+            say("{p} already exists. Choose another name.", "{p} đã tồn tại. Hãy chọn tên khác.", p=path), "-o"
+        )
     write_whole(path, text)
 
 

@@ -10,17 +10,33 @@ from typing import Annotated
 import typer
 
 from .. import evaluate
-from ..files import parse_document, write_whole
-from ..problems import InputError, printable, say
+from ..files import parse_document
+from ..problems import printable
 from ..query import catalogue
 from ..report import compose, format_of, one_of, write_report
 from ..report.model import Cell, Table
-from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, job_from, print_blocks, print_json, reported, spare, write_new
+from .common import (
+    Clauses,
+    Format,
+    JobPath,
+    Lang,
+    Outputs,
+    Sets,
+    app,
+    job_from,
+    print_blocks,
+    print_json,
+    reported,
+    spare,
+    write_new,
+)
 
 Detail = Annotated[str, typer.Option("--detail", metavar="full|summary", help="How much of the derivation to show.")]
 
 
-def present(work_out: Callable[[], evaluate.Derivation], outputs: list[Path], lang: str, as_json: bool, detail: str) -> int:
+def present(
+    work_out: Callable[[], evaluate.Derivation], outputs: list[Path], lang: str, as_json: bool, detail: str
+) -> int:
     """Print and write a derivation, having first refused any bad option. Gives the exit status."""
     detail = one_of("--detail", detail, ("full", "summary"))
     for output in outputs:
@@ -71,7 +87,9 @@ def example(
             if as_json:
                 print_json([{"name": n, "title": title} for n, title in titles.items()])
             else:
-                print_blocks([Table([], [[Cell(n, "strong"), Cell(title)] for n, title in titles.items()], (1, 2))], lang)
+                print_blocks(
+                    [Table([], [[Cell(n, "strong"), Cell(title)] for n, title in titles.items()], (1, 2))], lang
+                )
             return
         text = catalogue.example(name)
         for output in outputs or ():

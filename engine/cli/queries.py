@@ -13,7 +13,21 @@ from ..files import write_whole
 from ..query import audit, governing, inverse, json_schema, needed, reach
 from ..report import answers, diagram, json_text, one_of
 from ..report.model import Block, Paragraph
-from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, changes, print_blocks, print_json, reported, spare, write_new
+from .common import (
+    Clauses,
+    Format,
+    JobPath,
+    Lang,
+    Outputs,
+    Sets,
+    app,
+    changes,
+    print_blocks,
+    print_json,
+    reported,
+    spare,
+    write_new,
+)
 
 MaybeJob = Annotated[Path | None, typer.Argument(metavar="[JOB]", help="A job, to follow only its branches.")]
 MaybeQuantity = Annotated[str | None, typer.Argument(metavar="[QUANTITY]", help="As it would stand in `want`.")]
@@ -52,7 +66,9 @@ def why(
 def needs(
     quantity: str,
     job: MaybeJob = None,
-    template: Annotated[bool, typer.Option("--template", help="Print a commented job to fill in, or write it with -o.")] = False,
+    template: Annotated[
+        bool, typer.Option("--template", help="Print a commented job to fill in, or write it with -o.")
+    ] = False,
     outputs: Outputs = None,
     sets: Sets = None,
     lang: Lang = "en",
@@ -73,7 +89,14 @@ def needs(
 
 
 @app.command()
-def uses(clause: str, job: MaybeJob = None, sets: Sets = None, lang: Lang = "en", format: Format = "text", clauses: Clauses = None) -> None:
+def uses(
+    clause: str,
+    job: MaybeJob = None,
+    sets: Sets = None,
+    lang: Lang = "en",
+    format: Format = "text",
+    clauses: Clauses = None,
+) -> None:
     """List all that a clause or a national parameter feeds."""
     with reported(lang, format, job) as (lang, as_json):
         _answer(reach.uses(clause, job, changes(sets), clauses), answers.uses_blocks, lang, as_json)
@@ -86,7 +109,9 @@ def graph(
     outputs: Outputs = None,
     sets: Sets = None,
     lang: Lang = "en",
-    format: Annotated[str, typer.Option(metavar="|".join(diagram.KINDS), help="What to print. DOT unless -o is given.")] = "",
+    format: Annotated[
+        str, typer.Option(metavar="|".join(diagram.KINDS), help="What to print. DOT unless -o is given.")
+    ] = "",
     clauses: Clauses = None,
 ) -> None:
     """Draw the dependency graph of a job or a quantity. -o writes .svg, .dot, .graphml or .json."""
@@ -105,7 +130,9 @@ def graph(
 def solve(
     job: JobPath,
     key: Annotated[str, typer.Option("--for", metavar="KEY", help="The input to solve for.")],
-    target: Annotated[str | None, typer.Option(metavar="QUANTITY=VALUE", help="Meet this in place of the checks; also <= or >=.")] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="QUANTITY=VALUE", help="Meet this in place of the checks; also <= or >=.")
+    ] = None,
     sets: Sets = None,
     lang: Lang = "en",
     format: Format = "text",

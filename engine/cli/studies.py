@@ -16,7 +16,21 @@ from ..report.batches import BATCH_FORMATS, summary, write_batch, write_reports
 from ..report.studies import STUDY_FORMATS, study_document, write_study
 from ..study import members, sampling
 from ..study.chunks import Options
-from .common import Clauses, Format, JobPath, Lang, Outputs, Sets, app, changes, job_from, print_blocks, print_json, reported, spare
+from .common import (
+    Clauses,
+    Format,
+    JobPath,
+    Lang,
+    Outputs,
+    Sets,
+    app,
+    changes,
+    job_from,
+    print_blocks,
+    print_json,
+    reported,
+    spare,
+)
 from .jobs import Detail, present
 
 Workers = Annotated[int | None, typer.Option(metavar="N", help="How many cores to use. All, if left out.")]
@@ -43,7 +57,9 @@ def batch(
     job: JobPath,
     schedule: Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A row for each member, in CSV or XLSX.")],
     outputs: Outputs = None,
-    reports: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each member's report, and an index.")] = None,
+    reports: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each member's report, and an index.")
+    ] = None,
     sets: Sets = None,
     lang: Lang = "en",
     format: Format = "text",
@@ -76,7 +92,9 @@ def batch(
 def study(
     job: JobPath,
     outputs: Outputs = None,
-    replay: Annotated[int | None, typer.Option(metavar="N", help="Give the derivation of sample N, counted from 1.")] = None,
+    replay: Annotated[
+        int | None, typer.Option(metavar="N", help="Give the derivation of sample N, counted from 1.")
+    ] = None,
     sets: Sets = None,
     lang: Lang = "en",
     format: Format = "text",

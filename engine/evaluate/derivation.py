@@ -150,7 +150,8 @@ class Derivation:
         lifted = {step.clause for step in self.steps if any(note.kind == "waived" for note in step.work.notes)}
         idle = {rule.citation.id for rule in self.job.waivers if not lifted & {c.id for c in rule.citations}}
         return found + [
-            say("The waiver of {id} was not needed.", "Không cần đến miễn trừ {id}.", id=clause) for clause in sorted(idle)
+            say("The waiver of {id} was not needed.", "Không cần đến miễn trừ {id}.", id=clause)
+            for clause in sorted(idle)
         ]
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:

@@ -62,7 +62,13 @@ def result(step: Step, notation: Notation, digits: int = 4) -> str:
         text = utilisation(value, notation.lang)
         return latex_number(text) if notation.latex else text
     kind = step.work.scope.context.registry.kind(step.quantity)
-    kind = number("min") if step.work.mode.endswith("time") else kind.item if kind.tag == "function" and kind.item else kind
+    kind = (
+        number("min")
+        if step.work.mode.endswith("time")
+        else kind.item
+        if kind.tag == "function" and kind.item
+        else kind
+    )
     digits = 12 if step.origin in ("given", "default") else digits
     if declared.type == "model":
         return notation.words(Words("solved", "đã giải"))
@@ -188,7 +194,9 @@ class _Writer:
         kinds = rule.table.kind.fields
         for row in cells[:_SHOWN_CELLS]:
             columns = keys[len(rule.spec.match) :] or keys
-            at = write.comma.join(self.local(key) + write.sign("==") + write.value(row[key], kinds[key]).text for key in columns)
+            at = write.comma.join(
+                self.local(key) + write.sign("==") + write.value(row[key], kinds[key]).text for key in columns
+            )
             cell = row[rule.spec.value]
             value = write.words(Words("none", "không có")) if cell is None else write.value(cell, rule.result, 9).text
             yield Line([at, value], Words("cell", "ô"), "→")
@@ -198,7 +206,9 @@ class _Writer:
         unknown, final = self.local(rule.spec.unknown), self.step and self.step.work.detail
         yield _line(self.head(), unknown, self.result)
         equation = getattr(rule.parts["solve"].tree, "ops", ()) == ("==",)
-        label = Words("solving", "nghiệm của") if equation else Words("the last value with", "giá trị cuối cùng còn thỏa")
+        label = (
+            Words("solving", "nghiệm của") if equation else Words("the last value with", "giá trị cuối cùng còn thỏa")
+        )
         written, numbers = self.both(rule.parts["solve"], final.shown if final else None)
         yield _line(written, numbers if final else "", label=label, joint="→")
         ends = (self.text(rule.parts[key], self.valued) for key in ("lower", "upper"))
@@ -245,7 +255,11 @@ class _Writer:
 
     def _solver(self) -> Iterator[Line]:
         yield _line(self.head(True), self.result)
-        used = [e.formula for e in self.rule.entries.values() if not (self.step and e.condition) or e.formula.tree in self.shown.values]
+        used = [
+            e.formula
+            for e in self.rule.entries.values()
+            if not (self.step and e.condition) or e.formula.tree in self.shown.values
+        ]
         names = dict.fromkeys(self.text(formula) for formula in used if formula.tree.quantities)
         if names:
             label = say("by the model {m} from", "theo mô hình {m} từ", m=self.rule.spec.model)

@@ -32,7 +32,9 @@ def _subject(frame: Frame) -> str:
 
 def _printed(frame: Frame, formula: Formula, numbers: bool = False) -> Words:
     quantities = frame.scope.context.quantities
-    return Words(*(str(Printer(formula, quantities, Notation(lang), {}, frame.shown, numbers)) for lang in ("en", "vi")))
+    return Words(
+        *(str(Printer(formula, quantities, Notation(lang), {}, frame.shown, numbers)) for lang in ("en", "vi"))
+    )
 
 
 def _values(frame: Frame, formula: Formula) -> Words:
@@ -91,7 +93,9 @@ def assumed_field(record: Record, name: str) -> Note:
 
 def empty_list(frame: Frame, node: tree.Reduce) -> Problem:
     names = ", ".join(sorted(node.loops[0].source.quantities)) or _subject(frame)
-    text = say("{names} has no item that it needs. Add one.", "{names} không có phần tử cần dùng. Hãy bổ sung.", names=names)
+    text = say(
+        "{names} has no item that it needs. Add one.", "{names} không có phần tử cần dùng. Hãy bổ sung.", names=names
+    )
     return _ruled(frame, "missing", text)
 
 
@@ -182,7 +186,12 @@ def off_table(rule: Rule, column: str, x: Any, points: Any) -> Problem:
 
 def off_points(rule: Rule, column: str, x: Any, points: Any) -> Problem:
     listed = join((_measure(point, rule.table.units[column]) for point in points), "; ")
-    text = say("lists only {listed}, and here {at}.", "chỉ có {listed}, ở đây {at}.", listed=listed, at=_cells(rule, {column: x}))
+    text = say(
+        "lists only {listed}, and here {at}.",
+        "chỉ có {listed}, ở đây {at}.",
+        listed=listed,
+        at=_cells(rule, {column: x}),
+    )
     return _tabled(rule, text)
 
 

@@ -43,7 +43,9 @@ class _Stroke:
             variables[self.variable] = self.items.kind.item
         self.when = source.formula(spec.when, variables, FLAG) if spec.when else None
         self.curve = source.formula(spec.curve, variables | {spec.over: across}, up) if spec.curve else None
-        self.shape = next((n for n in ("curve", "line", "polygon", "rect", "circle", "point", "label") if getattr(spec, n)), "")
+        self.shape = next(
+            (n for n in ("curve", "line", "polygon", "rect", "circle", "point", "label") if getattr(spec, n)), ""
+        )
         if not self.shape or (spec.curve and len(spec.between) != 2):
             raise FormulaError("a mark needs a shape, and a curve needs `over` and `between`")
         given = spec.between if spec.curve else getattr(spec, self.shape)
@@ -68,7 +70,9 @@ class _Stroke:
             frame = Frame(scope, variables | {spec.over: along})
             found = frame.value(self.curve.tree)
             if found is not UNKNOWN:
-                hidden = frame.dead | frame.faulted() | frame.shown.tags.get(self.curve.tree, {}).get("more_than", False)
+                hidden = (
+                    frame.dead | frame.faulted() | frame.shown.tags.get(self.curve.tree, {}).get("more_than", False)
+                )
                 yield Mark("curve", along, np.where(hidden, np.nan, found + 0 * along), spec.style, spec.title)
         elif self.shape == "rect":
             yield Mark("polygon", [x[0], x[1], x[1], x[0]], [y[0], y[0], y[1], y[1]], spec.style, spec.title)
@@ -111,7 +115,9 @@ class Sketch:
 
 
 def figures(derivation: Derivation) -> list[Figure]:
-    computed = {step.quantity for step in derivation.steps if step.origin == "rule" and not step.state == "out_of_scope"}
+    computed = {
+        step.quantity for step in derivation.steps if step.origin == "rule" and not step.state == "out_of_scope"
+    }
     found = []
     for source in derivation.job.registry.sources:
         for spec in source.content.figure:

@@ -52,7 +52,9 @@ def call(program: Program, place: Place, name: str, args: list[Any]) -> Any:
         # The arguments are kept too, since arrays count by identity.
         program.calls[key] = result, args
         for rule in guards.guards_of(place.scope, name):
-            variables = dict.fromkeys(rule.variables, UNKNOWN) | dict(zip(context.quantities[name].args, args, strict=False))
+            variables = dict.fromkeys(rule.variables, UNKNOWN) | dict(
+                zip(context.quantities[name].args, args, strict=False)
+            )
             _limit(program, replace(place, rule=rule, variables=variables), rule)
     finally:
         context.stack.pop()
@@ -190,7 +192,9 @@ def _root(program: Program, place: Place, rule: Rule) -> Code:
         program.emit(f"{end} = {program.source(place, rule.parts[key].tree)}")
     program.emit(f"{fa} = {fb} = {found} = nan")
     with program.under(f"for {trial} in range(200):"):
-        program.emit(f"{x} = {a} if {trial} == 0 else {b} if {trial} == 1 else ({a} * {fb} - {b} * {fa}) / ({fb} - {fa})")
+        program.emit(
+            f"{x} = {a} if {trial} == 0 else {b} if {trial} == 1 else ({a} * {fb} - {b} * {fa}) / ({fb} - {fa})"
+        )
         inside = replace(place, variables={**place.variables, rule.spec.unknown: x})
         program.emit(f"{fx} = {program.source(inside, node.terms[0])} - {program.source(inside, node.terms[1])}")
         for line in (

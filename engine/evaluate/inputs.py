@@ -66,7 +66,11 @@ def _edges(quantity: Quantity) -> list[tuple[str, float]]:
 
 
 def range_of(quantity: Quantity) -> Words:
-    words = {">=": ("at least {x}", "không nhỏ hơn {x}"), ">": ("above {x}", "lớn hơn {x}"), "<=": ("at most {x}", "không lớn hơn {x}")}
+    words = {
+        ">=": ("at least {x}", "không nhỏ hơn {x}"),
+        ">": ("above {x}", "lớn hơn {x}"),
+        "<=": ("at most {x}", "không lớn hơn {x}"),
+    }
     parts = [say(*words[op], x=spelt(edge, quantity)) for op, edge in _edges(quantity)]
     return join([Words("a whole number", "là số nguyên")] * quantity.integer + parts, ", ")
 

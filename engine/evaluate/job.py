@@ -114,7 +114,11 @@ class Job:
 
     def _place(self, key: str, value: Any) -> None:
         quantities = self.registry.quantities
-        if key not in quantities and key.partition(".")[2] in SETTINGS and key.lower() not in map(str.lower, quantities):
+        if (
+            key not in quantities
+            and key.partition(".")[2] in SETTINGS
+            and key.lower() not in map(str.lower, quantities)
+        ):
             raise _refuse(key, value, "Move it above the first [table].", "Hãy chuyển lên trước [bảng] đầu tiên.")
         quantity = quantities[find_key(key, quantities)]
         if quantity.shorthand and isinstance(value, str):
@@ -123,7 +127,12 @@ class Job:
         if quantity.name in self.typed:
             raise _refuse(key, value, "It stands twice. Keep one.", "Khóa bị lặp. Hãy giữ lại một.")
         if quantity.type == "check":
-            raise _refuse(key, value, "A check cannot be given. Put it in want.", "Không thể nhập kết quả kiểm tra. Hãy đưa vào want.")
+            raise _refuse(
+                key,
+                value,
+                "A check cannot be given. Put it in want.",
+                "Không thể nhập kết quả kiểm tra. Hãy đưa vào want.",
+            )
         self.typed[quantity.name] = value
 
     def _read(self, name: str) -> Any:
@@ -142,7 +151,11 @@ class Job:
 
     def want(self, text: Any) -> Want:
         """A quantity, with its arguments where it takes them."""
-        found = re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\))?\s*", text) if isinstance(text, str) and len(text) < 500 else None
+        found = (
+            re.fullmatch(r"\s*([^()]+?)\s*(?:\((.*)\))?\s*", text)
+            if isinstance(text, str) and len(text) < 500
+            else None
+        )
         if not found:
             raise _refuse("want", text, 'Write names such as "aluminium.check".', 'Hãy viết tên như "aluminium.check".')
         name = find_key(found[1], self.registry.quantities)
@@ -227,7 +240,12 @@ def _overridden(data: Mapping[str, Any], changes: Mapping[str, Any], registry: R
             else:
                 holder[last] = value
         except (KeyError, IndexError, TypeError, AttributeError):
-            raise _refuse(key, value, "The job has no such item. Items count from 1.", "Bài toán không có phần tử này. Thứ tự tính từ 1.") from None
+            raise _refuse(
+                key,
+                value,
+                "The job has no such item. Items count from 1.",
+                "Bài toán không có phần tử này. Thứ tự tính từ 1.",
+            ) from None
     return found
 
 

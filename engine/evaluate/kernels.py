@@ -79,7 +79,9 @@ _LOADING = threading.Lock()
 
 def opening(program: Program) -> list[str]:
     """The lines that fetch the parameters of sample `i`."""
-    params = [f"p{k} = P[O[{k}] + i * S[{k}]]" for k, value in enumerate(program.params) if not isinstance(value, Series)]
+    params = [
+        f"p{k} = P[O[{k}] + i * S[{k}]]" for k, value in enumerate(program.params) if not isinstance(value, Series)
+    ]
     carried = [f"{slot} = {slot}t = nan" for slot in program.carried.values()]
     return [*params, *carried, *(f"h{k} = -1" for k in range(1, len(program.blocks))), "bad = False", "n = 0"]
 

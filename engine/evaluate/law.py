@@ -30,7 +30,11 @@ class BoundLaw:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
         # A single number stays one, so that a rule may pick from a list or rebind by it.
         flat = tuple(
-            arg if not is_number else np.broadcast_to(np.asarray(arg, float), shape).ravel() if np.ndim(arg) else float(np.asarray(arg))
+            arg
+            if not is_number
+            else np.broadcast_to(np.asarray(arg, float), shape).ravel()
+            if np.ndim(arg)
+            else float(np.asarray(arg))
             for arg, is_number in zip(args, numeric, strict=True)
         )
         if not all(shape):

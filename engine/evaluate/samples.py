@@ -16,7 +16,7 @@ from ..units import UnitError, read_unit, unit
 from ..units import quantity as pint_quantity
 from .checks import fails
 from .derivation import wants_of
-from .inputs import find_key, form_of, out_of_range, range_of
+from .inputs import form_of, out_of_range, range_of
 from .job import Job, JobLike, load_job
 from .knobs import knob
 from .masks import UNKNOWN, pick

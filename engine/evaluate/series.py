@@ -41,13 +41,17 @@ def read_series(typed: Any, quantity: Quantity, reader: Reader) -> Series:
     else:
         raise UnitError(_FORM)
     if not 2 <= len(rows) <= bounds.SERIES_POINTS:
-        raise UnitError(say("It needs from 2 to {most} points.", "Cần từ 2 đến {most} điểm.", most=bounds.SERIES_POINTS))
+        raise UnitError(
+            say("It needs from 2 to {most} points.", "Cần từ 2 đến {most} điểm.", most=bounds.SERIES_POINTS)
+        )
     points: list[list[float]] = []
     for line, cells in rows:
         try:
             point = [read_measure(cell, expected, style) for cell, expected in zip(cells, units, strict=True)]
             if points and point[0] <= points[-1][0]:
-                raise UnitError(Words("The first column must rise. Sort it.", "Cột đầu phải tăng dần. Hãy sắp xếp lại."))
+                raise UnitError(
+                    Words("The first column must rise. Sort it.", "Cột đầu phải tăng dần. Hãy sắp xếp lại.")
+                )
             _check_range(point[1], quantity)
         except UnitError as error:
             where = say("Row {n}, {cells}:", "Hàng {n}, {cells}:", n=line, cells=quoted("; ".join(map(str, cells))))

@@ -13,7 +13,7 @@ from ..formula import tree
 from ..formula.functions import HISTORY, ORDERS
 from ..values import Record
 from . import faults, lookup
-from .masks import UNKNOWN, Mask, NeedsScalars, as_mask, both, either, invert, some, size_of, without
+from .masks import UNKNOWN, Mask, NeedsScalars, as_mask, both, either, invert, size_of, some, without
 from .reductions import numbered
 
 if TYPE_CHECKING:

@@ -34,7 +34,12 @@ def outward(value: Any, declared: Quantity) -> Any:
     if isinstance(value, dict) and declared.fields:
         return {name: outward(value.get(name), field) for name, field in declared.fields.items()}
     if isinstance(value, Series):
-        return {"points": len(value.x), "highest": outward(float(value.y.max()), declared), "mean": outward(float(value.y.mean()), declared), "end": float(value.x[-1])}
+        return {
+            "points": len(value.x),
+            "highest": outward(float(value.y.max()), declared),
+            "mean": outward(float(value.y.mean()), declared),
+            "end": float(value.x[-1]),
+        }
     return str(value) if isinstance(value, str) else value if isinstance(value, bool) else None
 
 
@@ -55,7 +60,11 @@ def _input(value: Any, declared: Quantity) -> dict[str, Any]:
 def rule_key(rule: Rule) -> str:
     """A name that stays the same when the rule's formula is amended."""
     subject = rule.gives or rule.guards[0]
-    twins = [r for r in rule.source.registry.rules if (r.gives or r.guards[0]) == subject and r.citation.id == rule.citation.id]
+    twins = [
+        r
+        for r in rule.source.registry.rules
+        if (r.gives or r.guards[0]) == subject and r.citation.id == rule.citation.id
+    ]
     return f"{rule.citation.id} {subject}" + (f" #{twins.index(rule) + 1}" if twins[0] is not rule else "")
 
 

@@ -102,7 +102,12 @@ class Notation:
         binds = SUM if number[0] == "−" else QUOTIENT if "/" in name else MEASURE if name or "×" in number else ATOM
         gap = "" if name in ("", "°") else r"\," if self.latex else " "
         if self.latex:
-            return Piece(latex_number(number) + gap + (latex_symbol(name, True) if "^" in name or not name else latex_words(name)), binds)
+            return Piece(
+                latex_number(number)
+                + gap
+                + (latex_symbol(name, True) if "^" in name or not name else latex_words(name)),
+                binds,
+            )
         return Piece(number + gap + name, binds)
 
     def value(self, value: Any, kind: Kind, digits: int = 4, labels: Mapping[str, str] | None = None) -> Piece:

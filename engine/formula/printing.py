@@ -12,7 +12,22 @@ from ..problems import Words
 from ..units import pretty
 from . import tree
 from .dimensions import Formula, Kind, number
-from .notation import AND, ATOM, CHOICE, COMPARISON, MEASURE, OR, POWER, PRODUCT, QUOTIENT, SUM, WIDEST, Notation, Piece, width
+from .notation import (
+    AND,
+    ATOM,
+    CHOICE,
+    COMPARISON,
+    MEASURE,
+    OR,
+    POWER,
+    PRODUCT,
+    QUOTIENT,
+    SUM,
+    WIDEST,
+    Notation,
+    Piece,
+    width,
+)
 from .symbols import indexed, symbol_of
 
 _WORDS = {
@@ -63,7 +78,9 @@ class Shown:
 def nearly_equal(node: tree.Compare, shown: Shown) -> bool:
     """A value just past a limit must not print as the limit itself."""
     pairs = pairwise(shown.values.get(term) for term in node.terms)
-    return any(isinstance(a, float) and isinstance(b, float) and 1e-9 * abs(a) < abs(a - b) < 2e-3 * abs(a) for a, b in pairs)
+    return any(
+        isinstance(a, float) and isinstance(b, float) and 1e-9 * abs(a) < abs(a - b) < 2e-3 * abs(a) for a, b in pairs
+    )
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,37 @@ from functools import cache
 
 _GREEK = dict(
     zip(
-        (
-            "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi "
-            "omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
-        ).split(" "),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "phi",
+            "chi",
+            "psi",
+            "omega",
+            "Gamma",
+            "Delta",
+            "Theta",
+            "Lambda",
+            "Sigma",
+            "Phi",
+            "Psi",
+            "Omega",
+        ],
         "αβγδεζηθκλμνξπρστφχψωΓΔΘΛΣΦΨΩ",
         strict=True,
     )
@@ -40,9 +67,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 # Not every reader of LaTeX knows the commands for a backslash, a caret or a tilde, so look-alikes stand in.
-_IN_TEXT = str.maketrans(
-    {char: "\\" + char for char in "#$%&_"} | {"\\": "∖", "^": "ˆ", "~": "∼", "{": "(", "}": ")"}
-)
+_IN_TEXT = str.maketrans({char: "\\" + char for char in "#$%&_"} | {"\\": "∖", "^": "ˆ", "~": "∼", "{": "(", "}": ")"})
 
 
 @cache

@@ -61,7 +61,9 @@ class _Cases:
                     if formula.kinds[term].choices:
                         self.options[self.names[term]] = list(formula.kinds[term].choices)
                     elif formula.kinds[term].tag == "number" and constant_value(term) is None:
-                        self._cuts[self.names[term]].update(cut for cut in cuts if cut is not None and math.isfinite(cut))
+                        self._cuts[self.names[term]].update(
+                            cut for cut in cuts if cut is not None and math.isfinite(cut)
+                        )
                         if None in cuts:
                             self._partners[self.names[term]].add(self.names[other])
         elif not isinstance(node, tree.Constant):
@@ -103,7 +105,10 @@ class _Cases:
         return case.get(self.names.get(node, "")) if constant is None else constant
 
     def _compare(self, op: str, left: tree.Node, right: tree.Node, case: dict[str, Any]) -> bool | None:
-        for sign, key in ((1, f"{self.names[left]} − {self.names[right]}"), (-1, f"{self.names[right]} − {self.names[left]}")):
+        for sign, key in (
+            (1, f"{self.names[left]} − {self.names[right]}"),
+            (-1, f"{self.names[right]} − {self.names[left]}"),
+        ):
             if key in case:
                 return bool(compare(op, sign * case[key], 0.0))
         a, b = self._term(left, case), self._term(right, case)
@@ -124,7 +129,9 @@ def gaps_and_overlaps(rulebook: Rulebook, name: str) -> Iterator[tuple[str, str]
 
     def routes(rule: Rule) -> set[str]:
         nodes = rule.when.tree.walk() if rule.when else ()
-        return {cases.names[node] for node in nodes if cases.names.get(node) in cases.presence and case[cases.names[node]]}
+        return {
+            cases.names[node] for node in nodes if cases.names.get(node) in cases.presence and case[cases.names[node]]
+        }
 
     for case in cases:
         if domain and not cases.holds(domain.tree, case):
@@ -133,7 +140,11 @@ def gaps_and_overlaps(rulebook: Rulebook, name: str) -> Iterator[tuple[str, str]
         pair = tuple(rule for rule in rules if holds[rule])[:2]
         shown = ", ".join(f"{key} = {value}" for key, value in case.items() if value is not None) or "any input"
         # Giving too little for any route, or enough for two, is the job's fault.
-        if len(pair) == 2 and pair not in reported and not (all(map(routes, pair)) and routes(pair[0]) != routes(pair[1])):
+        if (
+            len(pair) == 2
+            and pair not in reported
+            and not (all(map(routes, pair)) and routes(pair[0]) != routes(pair[1]))
+        ):
             reported.add(pair)
             yield f"{pair[1].source.name}, {name}", f"{pair[0].citation} and {pair[1].citation} overlap where {shown}"
         excused = quantity.default is not None or quantity.or_given or not all(case[key] for key in cases.presence)

@@ -47,7 +47,9 @@ def _agree(found: Any, expected: Any, tolerance: float) -> bool:
     if isinstance(expected, float) and isinstance(found, float):
         return found == expected or abs(found - expected) <= tolerance * abs(expected) + (0 if expected else 1e-9)
     if isinstance(expected, list) and isinstance(found, list):
-        return len(found) == len(expected) and all(_agree(a, b, tolerance) for a, b in zip(found, expected, strict=True))
+        return len(found) == len(expected) and all(
+            _agree(a, b, tolerance) for a, b in zip(found, expected, strict=True)
+        )
     if isinstance(expected, dict) and isinstance(found, dict):
         return all(value is None or _agree(found.get(name), value, tolerance) for name, value in expected.items())
     return bool(found == expected)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -22,21 +22,63 @@ MOST_FIBRE_POINTS = 20_000_000
 _CURVE_STEP = 10.0
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _ERRORS = {
-    "zero_length": ("Member {member} has no length: nodes {start} and {end} coincide. Move one.", "Thanh {member} có chiều dài bằng không: nút {start} và {end} trùng nhau. Hãy dịch một nút."),
+    "zero_length": (
+        "Member {member} has no length: nodes {start} and {end} coincide. Move one.",
+        "Thanh {member} có chiều dài bằng không: nút {start} và {end} trùng nhau. Hãy dịch một nút.",
+    ),
     "no_members": ("frame.members is empty. Add a member.", "frame.members không có thanh nào. Hãy bổ sung."),
-    "unknown_node": ("Member {member} names the node {node}, which is not in frame.nodes.", "Thanh {member} dùng nút {node}, không có trong frame.nodes."),
-    "repeated_node": ("The node {node} stands twice in frame.nodes. Keep one.", "Nút {node} bị lặp trong frame.nodes. Hãy giữ lại một."),
-    "loose_node": ("The node {node} is loose: no member meets it. Join or remove it.", "Nút {node} bị rời: không có thanh nào nối vào. Hãy nối hoặc xóa nút."),
-    "node_out_of_plane": ("The node {node} is out of the plane. Set its y to 0, or frame.plane = false.", "Nút {node} nằm ngoài mặt phẳng. Hãy đặt y = 0 hoặc frame.plane = false."),
-    "load_out_of_plane": ("The load on {where} acts out of the plane. Remove it, or set frame.plane = false.", "Tải trọng tại {where} tác dụng ngoài mặt phẳng. Hãy bỏ đi hoặc đặt frame.plane = false."),
-    "sway_out_of_plane": ("frame.sway_y leans a plane frame out of its plane. Remove it.", "frame.sway_y làm khung phẳng nghiêng ra ngoài mặt phẳng. Hãy bỏ đi."),
-    "web_along_member": ("The web of member {member} points along it. Choose another direction.", "Phương bụng của thanh {member} trùng với trục thanh. Hãy chọn phương khác."),
-    "web_oblique": ("The web of member {member} must lie in the frame's plane or square to it.", "Bụng của thanh {member} phải nằm trong hoặc vuông góc với mặt phẳng khung."),
-    "moment_on_pin": ("A moment acts on the node {node}, where every member is released. Remove it.", "Có mô men tại nút {node}, nơi mọi thanh đều là khớp. Hãy bỏ đi."),
-    "unstable": ("The frame is unstable when cold: node {node} is free to move in {freedom}. Add a support or a member.", "Khung biến hình ngay ở nhiệt độ thường: nút {node} tự do theo {freedom}. Hãy thêm gối hoặc thanh."),
-    "unstable_member": ("The frame is unstable when cold: member {member} is free to spin. Remove a release.", "Khung biến hình ngay ở nhiệt độ thường: thanh {member} tự do xoay. Hãy bỏ bớt khớp."),
-    "plates_overlap": ("The plates of profile {profile} do not fit in it. Check its sizes.", "Các bản của tiết diện {profile} không nằm trong kích thước của nó. Hãy kiểm tra lại."),
-    "corner_radius": ("The corner radius of profile {profile} needs walls of one thickness, no greater than it.", "Bán kính góc của tiết diện {profile} cần các thành dày bằng nhau và không lớn hơn nó."),
+    "unknown_node": (
+        "Member {member} names the node {node}, which is not in frame.nodes.",
+        "Thanh {member} dùng nút {node}, không có trong frame.nodes.",
+    ),
+    "repeated_node": (
+        "The node {node} stands twice in frame.nodes. Keep one.",
+        "Nút {node} bị lặp trong frame.nodes. Hãy giữ lại một.",
+    ),
+    "loose_node": (
+        "The node {node} is loose: no member meets it. Join or remove it.",
+        "Nút {node} bị rời: không có thanh nào nối vào. Hãy nối hoặc xóa nút.",
+    ),
+    "node_out_of_plane": (
+        "The node {node} is out of the plane. Set its y to 0, or frame.plane = false.",
+        "Nút {node} nằm ngoài mặt phẳng. Hãy đặt y = 0 hoặc frame.plane = false.",
+    ),
+    "load_out_of_plane": (
+        "The load on {where} acts out of the plane. Remove it, or set frame.plane = false.",
+        "Tải trọng tại {where} tác dụng ngoài mặt phẳng. Hãy bỏ đi hoặc đặt frame.plane = false.",
+    ),
+    "sway_out_of_plane": (
+        "frame.sway_y leans a plane frame out of its plane. Remove it.",
+        "frame.sway_y làm khung phẳng nghiêng ra ngoài mặt phẳng. Hãy bỏ đi.",
+    ),
+    "web_along_member": (
+        "The web of member {member} points along it. Choose another direction.",
+        "Phương bụng của thanh {member} trùng với trục thanh. Hãy chọn phương khác.",
+    ),
+    "web_oblique": (
+        "The web of member {member} must lie in the frame's plane or square to it.",
+        "Bụng của thanh {member} phải nằm trong hoặc vuông góc với mặt phẳng khung.",
+    ),
+    "moment_on_pin": (
+        "A moment acts on the node {node}, where every member is released. Remove it.",
+        "Có mô men tại nút {node}, nơi mọi thanh đều là khớp. Hãy bỏ đi.",
+    ),
+    "unstable": (
+        "The frame is unstable when cold: node {node} is free to move in {freedom}. Add a support or a member.",
+        "Khung biến hình ngay ở nhiệt độ thường: nút {node} tự do theo {freedom}. Hãy thêm gối hoặc thanh.",
+    ),
+    "unstable_member": (
+        "The frame is unstable when cold: member {member} is free to spin. Remove a release.",
+        "Khung biến hình ngay ở nhiệt độ thường: thanh {member} tự do xoay. Hãy bỏ bớt khớp.",
+    ),
+    "plates_overlap": (
+        "The plates of profile {profile} do not fit in it. Check its sizes.",
+        "Các bản của tiết diện {profile} không nằm trong kích thước của nó. Hãy kiểm tra lại.",
+    ),
+    "corner_radius": (
+        "The corner radius of profile {profile} needs walls of one thickness, no greater than it.",
+        "Bán kính góc của tiết diện {profile} cần các thành dày bằng nhau và không lớn hơn nó.",
+    ),
 }
 
 
@@ -79,7 +121,9 @@ def _worded(**place: str) -> Iterator[None]:
         )
         raise ConvergenceError(text, "frame") from None
     except solver.FrameError as error:
-        wording = _ERRORS.get(error.code, ("The frame cannot be analysed: {why}.", "Không phân tích được khung: {why}."))
+        wording = _ERRORS.get(
+            error.code, ("The frame cannot be analysed: {why}.", "Không phân tích được khung: {why}.")
+        )
         raise InputError(say(*wording, why=error, **place, **error.place), "frame") from None
 
 
@@ -100,7 +144,12 @@ def _fibres(profile: Row, count: float) -> solver.Fibres:
     sizes = profile | {key: profile[key] or profile["t"] for key in ("t_w", "t_f")}
     needed = ("D", "t") if profile["shape"] == "tube" else ("h", "b", "t_w", "t_f")
     if lacking := [key for key in needed if sizes[key] is None]:
-        text = say("The profile {name} needs {keys}.", "Tiết diện {name} cần có {keys}.", name=quoted(profile["name"]), keys=", ".join(lacking))
+        text = say(
+            "The profile {name} needs {keys}.",
+            "Tiết diện {name} cần có {keys}.",
+            name=quoted(profile["name"]),
+            keys=", ".join(lacking),
+        )
         raise InputError(text, "frame.profiles")
     with _worded(profile=quoted(profile["name"])):
         if profile["shape"] == "tube":
@@ -118,7 +167,9 @@ def cut(profiles: list[Row], name: str, fibres: float) -> list[Row]:
 def _nodes(nodes: list[Row], loads: list[Row]) -> list[solver.Node]:
     names, totals = [row["name"] for row in nodes], np.zeros((len(nodes), 6))
     for load in loads:
-        totals[_position(load["node"], names, "nodes")] += [load[f"{kind}_{axis}"] or 0.0 for kind in "FM" for axis in "xyz"]
+        totals[_position(load["node"], names, "nodes")] += [
+            load[f"{kind}_{axis}"] or 0.0 for kind in "FM" for axis in "xyz"
+        ]
     return [
         solver.Node(row["name"], (row["x"], row["y"] or 0.0, row["z"]), tuple(row["fixed"] or ()), tuple(total))
         for row, total in zip(nodes, totals.tolist(), strict=True)
@@ -192,7 +243,9 @@ def analysis(
             )
         )
     stability = solver.StabilityFunctions(laws["near"](solver.AXIAL_RATIOS), laws["far"](solver.AXIAL_RATIOS))
-    frame = solver.Frame(_nodes(nodes, loads), bars, stability, plane, int(elements), int(points), (sway[0], sway[1]), deflection_limit)
+    frame = solver.Frame(
+        _nodes(nodes, loads), bars, stability, plane, int(elements), int(points), (sway[0], sway[1]), deflection_limit
+    )
     with _worded():
         return Model(solver.Analysis(frame), [number for _, number in curves.values()])
 
@@ -201,7 +254,13 @@ def analysis(
 def response(analysis: Model, temperature: Law | None, until: float | None) -> Outcome:
     frame = analysis.analysis.frame
     if not analysis.alike:
-        raise InputError(say("No member is heated. Set heated = true for one.", "Không có thanh nào chịu lửa. Hãy đặt heated = true cho một thanh."), "frame.members")
+        raise InputError(
+            say(
+                "No member is heated. Set heated = true for one.",
+                "Không có thanh nào chịu lửa. Hãy đặt heated = true cho một thanh.",
+            ),
+            "frame.members",
+        )
     if temperature and until:
         times = np.linspace(0.0, until, int(until / _CURVE_STEP) + 2)
         curves = np.array([temperature(times, float(number)) for number in analysis.alike])

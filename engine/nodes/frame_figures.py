@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..drawing import Mark
-from ..problems import NOTHING, Words, say
+from ..problems import Words, say
 from . import node
 from .frame import Outcome
 
@@ -64,4 +64,7 @@ def plasticity(response: Outcome) -> list[Mark]:
         -1: ("fire", Words("Yielded in compression", "Chảy dẻo do nén")),
     }
     signs = np.sign(np.round(plastic[: len(fibres.y)], 7)).astype(int)
-    return [Mark("polygon", outline[:, 0], outline[:, 1], *kinds[sign]) for outline, sign in zip(fibres.outlines, signs, strict=True)]  # type: ignore[arg-type]
+    return [
+        Mark("polygon", outline[:, 0], outline[:, 1], *kinds[sign])
+        for outline, sign in zip(fibres.outlines, signs, strict=True)
+    ]  # type: ignore[arg-type]

@@ -40,14 +40,26 @@ _ERRORS: dict[str, tuple[type[FireclauseError], str, str]] = {
         "Criterion I needs a face open to air. Check section.exposed and section.adiabatic.",
         "Tiêu chí I cần có mặt tiếp xúc với không khí. Hãy kiểm tra section.exposed và section.adiabatic.",
     ),
-    "no_heated_face": (InputError, "No face of the section is heated. Check section.exposed.", "Tiết diện không có mặt nào chịu lửa. Hãy kiểm tra section.exposed."),
+    "no_heated_face": (
+        InputError,
+        "No face of the section is heated. Check section.exposed.",
+        "Tiết diện không có mặt nào chịu lửa. Hãy kiểm tra section.exposed.",
+    ),
     "bad_law": (
         InputError,
         "The {law} of {material} is not above zero at {theta} °C. Correct it.",
         "Tính chất {law} của {material} không dương tại {theta} °C. Hãy sửa lại.",
     ),
-    "too_hot": (ScopeError, "The section passes {limit} °C, where its laws end.", "Tiết diện vượt quá {limit} °C, ngoài phạm vi của các tính chất vật liệu."),
-    "time_outside": (InputError, "The field is solved for {duration} s, and is needed at {t} s.", "Trường nhiệt độ được tính đến {duration} s, nhưng cần tại {t} s."),
+    "too_hot": (
+        ScopeError,
+        "The section passes {limit} °C, where its laws end.",
+        "Tiết diện vượt quá {limit} °C, ngoài phạm vi của các tính chất vật liệu.",
+    ),
+    "time_outside": (
+        InputError,
+        "The field is solved for {duration} s, and is needed at {t} s.",
+        "Trường nhiệt độ được tính đến {duration} s, nhưng cần tại {t} s.",
+    ),
 }
 
 
@@ -84,28 +96,46 @@ def _worded() -> Iterator[None]:
         raise (ConvergenceError if failed else InputError)(text, "section") from None
 
 
-def _materials(own: list[dict[str, Any]] | None, protection: dict[str, float] | None, laws: dict[str, Any]) -> dict[str, heat.Material]:
+def _materials(
+    own: list[dict[str, Any]] | None, protection: dict[str, float] | None, laws: dict[str, Any]
+) -> dict[str, heat.Material]:
     found = {
-        name: heat.Material(name, laws[f"{name}_capacity"], laws[f"{name}_conductivity"], laws[f"{name}_emissivity"] or 0.0, valid)
+        name: heat.Material(
+            name, laws[f"{name}_capacity"], laws[f"{name}_conductivity"], laws[f"{name}_emissivity"] or 0.0, valid
+        )
         for name, valid in _VALID.items()
         if laws[f"{name}_capacity"]
     }
     if protection:
         # The solver needs some capacity, and this little changes nothing.
         capacity, conductivity = max(protection["capacity"], 1e3), protection["conductivity"]
-        found["protection"] = heat.Material("protection", lambda _: capacity, lambda _: conductivity, protection["emissivity"])
+        found["protection"] = heat.Material(
+            "protection", lambda _: capacity, lambda _: conductivity, protection["emissivity"]
+        )
     for position, given in enumerate(own or (), 1):
         rho, c, conduct = (partial(np.interp, xp=given[key].x, fp=given[key].y) for key in ("rho", "c", "lambda"))
-        valid = max(given[key].x[0] for key in ("rho", "c", "lambda")), min(given[key].x[-1] for key in ("rho", "c", "lambda"))
+        valid = (
+            max(given[key].x[0] for key in ("rho", "c", "lambda")),
+            min(given[key].x[-1] for key in ("rho", "c", "lambda")),
+        )
         product = partial(lambda theta, rho, c: rho(theta) * c(theta), rho=rho, c=c)
-        found[f"own {position}"] = heat.Material(f"section.materials[{position}]", product, conduct, given["emissivity"], valid)
+        found[f"own {position}"] = heat.Material(
+            f"section.materials[{position}]", product, conduct, given["emissivity"], valid
+        )
     return found
 
 
 def _material(materials: dict[str, heat.Material], name: str, own: float | None = None) -> heat.Material | None:
     key = f"own {int(own or 1)}" if name == "own" else name
     if name != "void" and key not in materials:
-        raise InputError(say("section.materials has no item {n}. Add it.", "section.materials không có phần tử {n}. Hãy bổ sung.", n=int(own or 1)), "section.materials")
+        raise InputError(
+            say(
+                "section.materials has no item {n}. Add it.",
+                "section.materials không có phần tử {n}. Hãy bổ sung.",
+                n=int(own or 1),
+            ),
+            "section.materials",
+        )
     return materials.get(key)
 
 
@@ -120,8 +150,14 @@ def _bounds(boxes: list[Box]) -> Box:
 
 def _covered(parts: list[heat.Part], cover: float, material: heat.Material, heated: list[str]) -> list[heat.Part]:
     """A layer of even thickness, cut off flush with any face that is not heated."""
-    edges = np.array(_bounds([part.box for part in parts])) + [cover * sign * (side in heated) for sign, side in zip((-1, -1, 1, 1), _SIDES, strict=True)]
-    grown = (np.clip(np.add(part.box, np.array([-1, -1, 1, 1]) * cover), np.tile(edges[:2], 2), np.tile(edges[2:], 2)) for part in parts if part.material)
+    edges = np.array(_bounds([part.box for part in parts])) + [
+        cover * sign * (side in heated) for sign, side in zip((-1, -1, 1, 1), _SIDES, strict=True)
+    ]
+    grown = (
+        np.clip(np.add(part.box, np.array([-1, -1, 1, 1]) * cover), np.tile(edges[:2], 2), np.tile(edges[2:], 2))
+        for part in parts
+        if part.material
+    )
     return [*(heat.Part(tuple(box.tolist()), material) for box in grown), *parts]
 
 
@@ -146,7 +182,10 @@ def _faces(shape: heat.Shape, flux: Law, heated: list[str], closed: list[str], s
         # An edge set back from an unheated side, such as the top of a bottom flange, is still in the fire.
         outer = list(bounds)
         outer[(position + 2) % 4] = bounds[position]
-        found += [face(side, beside[0]), face(side, side, (outer[0] - 1e-9, outer[1] - 1e-9, outer[2] + 1e-9, outer[3] + 1e-9))]
+        found += [
+            face(side, beside[0]),
+            face(side, side, (outer[0] - 1e-9, outer[1] - 1e-9, outer[2] + 1e-9, outer[3] + 1e-9)),
+        ]
     return found
 
 
@@ -171,9 +210,15 @@ def field(
 ) -> Solved:
     materials = _materials(own, protection, laws)
     special = {face["side"]: face["condition"] for face in faces}
-    conditions = {side: special.get(side, "fire" if side in exposed else "adiabatic" if side in adiabatic else "air") for side in _SIDES}
+    conditions = {
+        side: special.get(side, "fire" if side in exposed else "adiabatic" if side in adiabatic else "air")
+        for side in _SIDES
+    }
     heated, closed = ([side for side, met in conditions.items() if met == wanted] for wanted in ("fire", "adiabatic"))
-    parts = [heat.Part(box_of(r), _material(materials, r.get("material") or material, r.get("own"))) for r in rectangles or ()]
+    parts = [
+        heat.Part(box_of(r), _material(materials, r.get("material") or material, r.get("own")))
+        for r in rectangles or ()
+    ]
     box = _bounds([part.box for part in parts]) if parts else (0.0, 0.0, diameter or 0.0, diameter or 0.0)
     body: heat.Shape
     with _worded():
@@ -183,7 +228,10 @@ def field(
         layer = [heat.Layer(cover, materials["protection"])] if cover else []
         if shape == "circle" and main:
             if len(heated) < 4:
-                text = say("A round section is heated all round. List all four faces in section.exposed.", "Tiết diện tròn chịu lửa ở mọi phía. Hãy liệt kê đủ bốn mặt trong section.exposed.")
+                text = say(
+                    "A round section is heated all round. List all four faces in section.exposed.",
+                    "Tiết diện tròn chịu lửa ở mọi phía. Hãy liệt kê đủ bốn mặt trong section.exposed.",
+                )
                 raise InputError(text, "section.exposed")
             body = heat.Disc((heat.Layer(box[2] / 2, main), *layer), (box[2] / 2, box[3] / 2))
         elif shape == "slab" and main:
@@ -191,10 +239,16 @@ def field(
             body = heat.Slab((*below, heat.Layer(box[3], main), *above), -(cover or 0.0) * len(below))
         else:
             body = heat.Rectangles(tuple(_covered(parts, cover, materials["protection"], heated) if cover else parts))
-        solved = heat.Problem(body, _faces(body, flux, heated, closed, set(special)), duration, initial=initial).solve(accuracy)
+        solved = heat.Problem(body, _faces(body, flux, heated, closed, set(special)), duration, initial=initial).solve(
+            accuracy
+        )
         reached = solved.highest(duration)
         for name, used in materials.items():
-            if name != "aluminium" and used in solved.mesh.layout.materials and reached.hottest(used) > used.valid[1] + accuracy:
+            if (
+                name != "aluminium"
+                and used in solved.mesh.layout.materials
+                and reached.hottest(used) > used.valid[1] + accuracy
+            ):
                 raise heat.HeatError("too_hot", limit=float(used.valid[1]))
     return Solved(solved, box, materials, parts)
 
@@ -271,16 +325,32 @@ def strips(state: Heated, material: str) -> list[dict[str, float]]:
     solved = state.solved
     mesh = solved.field.mesh
     if material not in solved.materials or solved.materials[material] not in mesh.layout.materials:
-        raise InputError(say("The section holds no {m}. Check section.material.", "Tiết diện không có {m}. Hãy kiểm tra section.material.", m=material), "section.material")
+        raise InputError(
+            say(
+                "The section holds no {m}. Check section.material.",
+                "Tiết diện không có {m}. Hãy kiểm tra section.material.",
+                m=material,
+            ),
+            "section.material",
+        )
     if not solved.parts:
-        raise InputError(say("Describe the section by a profile or by section.rectangles.", "Hãy mô tả tiết diện bằng profile hoặc section.rectangles."), "section.shape")
+        raise InputError(
+            say(
+                "Describe the section by a profile or by section.rectangles.",
+                "Hãy mô tả tiết diện bằng profile hoặc section.rectangles.",
+            ),
+            "section.shape",
+        )
     ys, zs = (np.unique([part.box[axis::2] for part in solved.parts]) for axis in (0, 1))
     cells = [(y0, z0, y1, z1) for y0, y1 in pairwise(ys) for z0, z1 in pairwise(zs)]
     kept = [cell for cell in cells if _topmost(solved.parts, cell) is solved.materials[material]]
     y0, z0, y1, z1 = solved.box
     fibres = Region.of(kept).divided((y1 - y0) / 8, (z1 - z0) / _STRIPS)
     temperatures, levels = state.snapshot.theta(fibres.y, fibres.z), np.round(fibres.z, 9)
-    return [{"A": fibres.areas[levels == z].sum(), "z": z, "theta": temperatures[levels == z].max()} for z in np.unique(levels)]
+    return [
+        {"A": fibres.areas[levels == z].sum(), "z": z, "theta": temperatures[levels == z].max()}
+        for z in np.unique(levels)
+    ]
 
 
 def _topmost(parts: list[heat.Part], cell: Box) -> heat.Material | None:
@@ -292,7 +362,16 @@ def _topmost(parts: list[heat.Part], cell: Box) -> heat.Material | None:
 def contours(state: Heated, line: float) -> list[Mark]:
     y0, z0, y1, z1 = state.solved.box
     y, z = np.linspace(y0, y1, 161), np.linspace(z0, z1, 161)
-    return [Mark("contour", y, z, z=state.snapshot.sample(*np.meshgrid(y, z)), text=Words("Temperature", "Nhiệt độ"), levels=(line,))]
+    return [
+        Mark(
+            "contour",
+            y,
+            z,
+            z=state.snapshot.sample(*np.meshgrid(y, z)),
+            text=Words("Temperature", "Nhiệt độ"),
+            levels=(line,),
+        )
+    ]
 
 
 @node

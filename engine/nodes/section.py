@@ -73,7 +73,10 @@ def ultimate(
     sense: str,
 ) -> dict[str, float]:
     shape = region.about(turned)
-    columns = (np.array([bar[key] for bar in bars]) for key in ("y" if turned else "z", "A", "tension", "compression", "modulus"))
+    columns = (
+        np.array([bar[key] for bar in bars])
+        for key in ("y" if turned else "z", "A", "tension", "compression", "modulus")
+    )
     steel = Bars(*columns, np.zeros(len(bars)))  # type: ignore[call-arg,arg-type]
     stresses = np.full(len(shape.left.boxes), stress)
     section = BlockSection(shape.left, stresses, steel, shape.whole.centroid, depth_factor, crushing, squash)
@@ -140,7 +143,9 @@ def fibres(
     thermal = np.append(concrete_strain(theta[:count]), bar_strain(theta[count:]))
     centre = (whole.turned() if turned else whole).centroid
     rows = np.append(np.rint(place[:count]), len(_TEMPERATURES) + np.arange(len(bars))).astype(int)
-    return FibreSection(at[not turned] - centre, np.concatenate([cells.areas, -areas, areas]), -mechanical(0.0, thermal), rows, table)
+    return FibreSection(
+        at[not turned] - centre, np.concatenate([cells.areas, -areas, areas]), -mechanical(0.0, thermal), rows, table
+    )
 
 
 @node
@@ -168,5 +173,7 @@ def bending_curve(fibres: FibreSection, axial: float, lever: float) -> list[Mark
     reach = 3 * np.abs(curve.curvature[[curve.lower, curve.upper]]).max()
     shown = np.abs(curve.curvature) <= reach
     curvature, moment = curve.curvature[shown], curve.moment[shown]
-    second = [Mark("line", curvature, axial * lever * curvature, "limit", Words("Second-order moment", "Mô men thứ cấp"))]
+    second = [
+        Mark("line", curvature, axial * lever * curvature, "limit", Words("Second-order moment", "Mô men thứ cấp"))
+    ]
     return [Mark("curve", curvature, moment, "member", Words("Resistance", "Khả năng chịu lực")), *second * bool(lever)]

@@ -70,9 +70,7 @@ def history(
     laws["heat_release"](np.array(stages))
     _cite(laws, unexposed, plume, ambient, pressure)
     flux = unexposed.compiled()
-    compiled = zone.Laws(
-        back_loss=lambda face: -flux(face - ZERO), **{n: f.compiled() for n, f in laws.items()}
-    )
+    compiled = zone.Laws(back_loss=lambda face: -flux(face - ZERO), **{n: f.compiled() for n, f in laws.items()})
     switch = zone.Switch(plume.compiled(), switch_temperature + ZERO, switch_depth) if plume else None
     try:
         found = zone.simulate(room, compiled, stages, switch)
@@ -105,9 +103,7 @@ def _cite(laws: dict[str, Law], unexposed: Law, plume: Law | None, ambient: floa
         plume(heat, 1.0)
 
 
-def _linings(
-    given: list[dict[str, Any]] | None, absorptivity: float | None, area: float
-) -> tuple[Lining, ...]:
+def _linings(given: list[dict[str, Any]] | None, absorptivity: float | None, area: float) -> tuple[Lining, ...]:
     from ..solvers.zone import Layer, Lining
 
     if absorptivity is not None:

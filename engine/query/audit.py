@@ -67,7 +67,13 @@ def _checked(trace: Mapping[str, Any]) -> dict[str, Any]:
         )
         raise InputError(text, "trace") from None
     if shaped.format != FORMAT:
-        raise InputError(say("The trace has format {n}. Install a newer fireclause.", "Bản ghi có định dạng {n}. Hãy cài fireclause mới hơn.", n=shaped.format))
+        raise InputError(
+            say(
+                "The trace has format {n}. Install a newer fireclause.",
+                "Bản ghi có định dạng {n}. Hãy cài fireclause mới hơn.",
+                n=shaped.format,
+            )
+        )
     return dict(trace)
 
 
@@ -90,7 +96,9 @@ def _shown(entry: Any) -> str:
         return "—" if entry is None else str(entry)
     value = entry.get("bound") if entry.get("state") else entry.get("value")
     number = "" if value is None else f"{value:.7g}" if isinstance(value, float) else quoted(value).strip('"')
-    return " ".join(filter(None, [str(entry.get("state") or ""), number, pretty(str(entry.get("unit") or "")) if number else ""]))
+    return " ".join(
+        filter(None, [str(entry.get("state") or ""), number, pretty(str(entry.get("unit") or "")) if number else ""])
+    )
 
 
 def _differs(kind: str, name: str, a: Any, b: Any) -> Difference:
@@ -134,7 +142,11 @@ def _edits(trace: dict[str, Any]) -> Iterator[Difference]:
     for part in dict.fromkeys([*found, *saved]):
         if saved.get(part) != found.get(part):
             name = names.get(part, part)
-            yield Difference("edited", name, say("{name} was edited after the trace was saved.", "{name} đã bị sửa sau khi lưu bản ghi.", name=name))
+            yield Difference(
+                "edited",
+                name,
+                say("{name} was edited after the trace was saved.", "{name} đã bị sửa sau khi lưu bản ghi.", name=name),
+            )
 
 
 def _amendments(trace: dict[str, Any], registry: Registry) -> Iterator[Difference]:
@@ -144,7 +156,9 @@ def _amendments(trace: dict[str, Any], registry: Registry) -> Iterator[Differenc
     for saved, now in ((trace["rules"], {key: rule.digest for key, rule in rules.items()}), (trace["tables"], tables)):
         for name, digest in saved.items():
             if now.get(name) != digest:
-                text = say("{name} has changed since, or is not loaded.", "{name} đã thay đổi, hoặc chưa được nạp.", name=name)
+                text = say(
+                    "{name} has changed since, or is not loaded.", "{name} đã thay đổi, hoặc chưa được nạp.", name=name
+                )
                 yield Difference("clause", name, text)
 
 
@@ -157,9 +171,17 @@ def verify(trace: TraceLike, clauses: Folders | Registry = None) -> Verification
     except FireclauseError as error:
         found += [Difference("replay", problem.field, problem.text) for problem in error.problems]
     else:
-        tolerance = SOLVER_TOLERANCE if any(step.rule and step.rule.kind == "solver" for step in derivation.steps) else TOLERANCE
+        tolerance = (
+            SOLVER_TOLERANCE
+            if any(step.rule and step.rule.kind == "solver" for step in derivation.steps)
+            else TOLERANCE
+        )
         fresh = json.loads(json.dumps(derivation.to_dict()))
-        found += [_differs("value", key, saved.get(key), fresh[key]) for key in ("verdict", "annex") if saved.get(key) != fresh[key]]
+        found += [
+            _differs("value", key, saved.get(key), fresh[key])
+            for key in ("verdict", "annex")
+            if saved.get(key) != fresh[key]
+        ]
         for key in ("inputs", "results"):
             found += _by_name("value", saved[key], fresh[key], tolerance)
         before, after = _keyed(saved["steps"]), _keyed(fresh["steps"])
@@ -185,7 +207,13 @@ class Comparison:
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         lists = {key: [d.to_dict(lang) for d in getattr(self, key)] for key in ("inputs", "clauses", "results")}
-        return {"same": self.same, "a": self.labels[0], "b": self.labels[1], **lists, "first": self.first and self.first.to_dict(lang)}
+        return {
+            "same": self.same,
+            "a": self.labels[0],
+            "b": self.labels[1],
+            **lists,
+            "first": self.first and self.first.to_dict(lang),
+        }
 
 
 def _traced(source: JobLike | Derivation, set: dict[str, Any] | None, clauses: Folders | Registry) -> dict[str, Any]:
@@ -199,21 +227,40 @@ def _traced(source: JobLike | Derivation, set: dict[str, Any] | None, clauses: F
     return run(load_job(source, set, clauses)).to_dict()
 
 
-def diff(a: JobLike | Derivation, b: JobLike | Derivation | None = None, set: dict[str, Any] | None = None, clauses: Folders | Registry = None) -> Comparison:
+def diff(
+    a: JobLike | Derivation,
+    b: JobLike | Derivation | None = None,
+    set: dict[str, Any] | None = None,
+    clauses: Folders | Registry = None,
+) -> Comparison:
     """Compare two jobs or traces. With one, compare it with itself as changed by `set`, or else under VN and EN."""
     if b is None and not set:
         labels, sides = ("VN", "EN"), [(a, {"annex": "VN"}), (a, {"annex": "EN"})]
     else:
         sides = [(a, {}), (a if b is None else b, set or {})]
-        first, second = (Path(s).name if isinstance(s, str | os.PathLike) else name for (s, _), name in zip(sides, "AB", strict=True))
+        first, second = (
+            Path(s).name if isinstance(s, str | os.PathLike) else name for (s, _), name in zip(sides, "AB", strict=True)
+        )
         labels = first, second + " --set" * bool(set)
     left, right = (_traced(source, changes, clauses) for source, changes in sides)
     inputs = list(_by_name("input", left["inputs"], right["inputs"], 1e-12))
-    inputs += [_differs("input", key, left["job"].get(key), right["job"].get(key)) for key in ("waive",) if left["job"].get(key) != right["job"].get(key)]
-    inputs += [_differs("input", "annex", left.get("annex"), right.get("annex"))] * (left.get("annex") != right.get("annex"))
-    used = [dict.fromkeys(str(step["clause"]) for step in side["steps"] if step.get("clause")) for side in (left, right)]
+    inputs += [
+        _differs("input", key, left["job"].get(key), right["job"].get(key))
+        for key in ("waive",)
+        if left["job"].get(key) != right["job"].get(key)
+    ]
+    inputs += [_differs("input", "annex", left.get("annex"), right.get("annex"))] * (
+        left.get("annex") != right.get("annex")
+    )
+    used = [
+        dict.fromkeys(str(step["clause"]) for step in side["steps"] if step.get("clause")) for side in (left, right)
+    ]
     changed = [
-        Difference("clause", clause, say("{clause}: only in {label}", "{clause}: chỉ có trong {label}", clause=clause, label=labels[side]))
+        Difference(
+            "clause",
+            clause,
+            say("{clause}: only in {label}", "{clause}: chỉ có trong {label}", clause=clause, label=labels[side]),
+        )
         for side in (0, 1)
         for clause in used[side]
         if clause not in used[1 - side]
@@ -231,5 +278,7 @@ def diff(a: JobLike | Derivation, b: JobLike | Derivation | None = None, set: di
     parted = next(_by_name("step", *shared, 1e-9), None) or next(_by_name("step", *worked, 1e-9), None)  # type: ignore[call-arg,arg-type]
     if parted:
         places = dict.fromkeys(str(side[parted.name].get("clause")) for side in worked if parted.name in side)
-        parted = Difference("step", parted.name, say("{text} ({at})", "{text} ({at})", text=parted.text, at=" → ".join(places)))
+        parted = Difference(
+            "step", parted.name, say("{text} ({at})", "{text} ({at})", text=parted.text, at=" → ".join(places))
+        )
     return Comparison(labels, inputs, changed, results, parted)

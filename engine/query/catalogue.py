@@ -48,7 +48,9 @@ class Listing:
         """Whether a text names its clause, its section, its quantity, or its equation or table."""
         standard = re.sub(r"\s", "", self.citation.standard).lower()
         short = re.sub(r"\s", "", text).lower().removeprefix(standard).lstrip(":,")
-        numbers = [f"({n})" for n in self.citation.equations] + [f"{w}{n}" for n in self.citation.tables for w in ("table", "bảng")]
+        numbers = [f"({n})" for n in self.citation.equations] + [
+            f"{w}{n}" for n in self.citation.tables for w in ("table", "bảng")
+        ]
         return short in map(str.lower, numbers) or self.citation.matches(text) or text.strip() == self.quantity
 
 
@@ -60,7 +62,9 @@ def natural(text: str) -> list[tuple[bool, Any]]:
 def list_clauses(search: str = "", basis: str = "", clauses: Folders | Registry = None) -> list[Listing]:
     """Every place that the rules cite. `search` is a clause, or words of a title or a name in either language."""
     registry = load(clauses)
-    found = [Listing(c, rule.title, rule.gives or rule.guards[0], rule) for rule in registry.rules for c in rule.citations]
+    found = [
+        Listing(c, rule.title, rule.gives or rule.guards[0], rule) for rule in registry.rules for c in rule.citations
+    ]
     found += [
         Listing(Citation.of(gone, source.content.standard), gone.reason.title, source.full_name(gone.by))
         for source in registry.sources
@@ -86,7 +90,9 @@ def show(clause: str, clauses: Folders | Registry = None) -> list[Listing]:
             "Không có điều khoản, công thức hay đại lượng {clause}. Lệnh `fireclause list` liệt kê tất cả.",
             clause=quoted(clause),
         )
-        raise InputError(join([text, nearest(clause, (n for e in every for n in (e.citation.id, e.quantity)))]), "clause")
+        raise InputError(
+            join([text, nearest(clause, (n for e in every for n in (e.citation.id, e.quantity)))]), "clause"
+        )
     return found
 
 
@@ -99,6 +105,11 @@ def example(name: str) -> str:
     """The commented text of a shipped job."""
     known, stem = examples(), name.lower().removesuffix(".toml")
     if stem not in known:
-        text = say("There is no example {n}. Use one of {all}.", "Không có ví dụ {n}. Hãy dùng một trong {all}.", n=quoted(name), all=", ".join(known))
+        text = say(
+            "There is no example {n}. Use one of {all}.",
+            "Không có ví dụ {n}. Hãy dùng một trong {all}.",
+            n=quoted(name),
+            all=", ".join(known),
+        )
         raise InputError(text, "example")
     return read_text(known[stem])

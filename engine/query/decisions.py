@@ -40,7 +40,9 @@ def _least(gaps: list[float | None]) -> float | None:
 def _printed(step: Step, formula: Formula, node: tree.Node, numbers: bool = False) -> Words:
     quantities, part = step.work.scope.context.quantities, replace(formula, tree=node)
     symbols = step.citation.symbols if step.citation else {}
-    return Words(*(str(Printer(part, quantities, Notation(lang), symbols, step.work.shown, numbers)) for lang in ("en", "vi")))
+    return Words(
+        *(str(Printer(part, quantities, Notation(lang), symbols, step.work.shown, numbers)) for lang in ("en", "vi"))
+    )
 
 
 def _condition(step: Step, kind: str, formula: Formula, test: tree.Node) -> Iterator[Decision]:
@@ -60,11 +62,20 @@ def _extremes(step: Step, formula: Formula) -> Iterator[Decision]:
         elif isinstance(node, tree.Math) and node.name in ("min", "max") and isinstance(shown.values.get(node), float):
             best = shown.values[node]
             winner = next(arg for arg in node.args if shown.values[arg] == best)
-            text = say("{w} governs {all}", "{w} quyết định {all}", w=_printed(step, formula, winner), all=_printed(step, formula, node, True))
-            yield Decision(step, node.name, text, _least([gap(best, shown.values[a]) for a in node.args if a is not winner]))
+            text = say(
+                "{w} governs {all}",
+                "{w} quyết định {all}",
+                w=_printed(step, formula, winner),
+                all=_printed(step, formula, node, True),
+            )
+            yield Decision(
+                step, node.name, text, _least([gap(best, shown.values[a]) for a in node.args if a is not winner])
+            )
         elif node in shown.contests and len(shown.contests[node][1]) > 1:
             position, values = shown.contests[node]
-            text = say("item {n} of {count} governs", "phần tử {n} trong {count} quyết định", n=position + 1, count=len(values))
+            text = say(
+                "item {n} of {count} governs", "phần tử {n} trong {count} quyết định", n=position + 1, count=len(values)
+            )
             others = values[:position] + values[position + 1 :]
             yield Decision(step, "item", text, _least([gap(values[position], other) for other in others]))
 
@@ -75,7 +86,9 @@ def _table(step: Step) -> Iterator[Decision]:
     kinds, gaps, parts = rule.table.kind.fields, [], []
     for column in (*rule.spec.match, *(axis.column for axis in rule.spec.axes)):
         points = list(dict.fromkeys(row[column] for row in cells))
-        shown = (" … ".join(Notation(lang).value(point, kinds[column]).text for point in points) for lang in ("en", "vi"))
+        shown = (
+            " … ".join(Notation(lang).value(point, kinds[column]).text for point in points) for lang in ("en", "vi")
+        )
         parts.append(say("{c} = {v}", "{c} = {v}", c=column, v=Words(*shown)))
         if f"axis.{column}" in rule.parts:
             gaps += [gap(step.work.shown.values.get(rule.parts[f"axis.{column}"].tree), point) for point in points]
@@ -98,4 +111,6 @@ def decisions(step: Step) -> Iterator[Decision]:
     if rule.kind in ("worst", "best") and len(work.detail or ()) > 1:
         winner = next(found for found in work.detail if found.value == work.value)
         text = say("{name} governs", "{name} quyết định", name=winner.formula.text)
-        yield Decision(step, rule.kind, text, _least([gap(winner.value, f.value) for f in work.detail if f is not winner]))
+        yield Decision(
+            step, rule.kind, text, _least([gap(winner.value, f.value) for f in work.detail if f is not winner])
+        )

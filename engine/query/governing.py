@@ -48,7 +48,9 @@ class Why:
         read = derivation.scope.context.names(self.target.work.reads | self.target.work.reads >> 1)
         self.inputs = [name for name in derivation.job.values if name in read]
         found = {(d.step.quantity, d.text): d for step in derivation.steps for d in decisions(step)}
-        self.decisions: list[Decision] = sorted(found.values(), key=lambda d: math.inf if d.margin is None else d.margin)
+        self.decisions: list[Decision] = sorted(
+            found.values(), key=lambda d: math.inf if d.margin is None else d.margin
+        )
         solved = (step.work for step in derivation.steps if getattr(step.rule and step.rule.spec, "slow", False))
         behind = {name for work in solved for name in derivation.scope.context.names(work.reads)}
         self.behind_solver = [name for name in self.inputs if name in behind]
@@ -71,13 +73,18 @@ class Why:
         scope.context.budget = bounds.EVALUATIONS
         if out_of_range(value, knob.declared):
             return math.nan
-        work = scope.rebind(knob.turned(self.derivation.job.values, value), "given").get(self.target.quantity, self.target.work.args)
+        work = scope.rebind(knob.turned(self.derivation.job.values, value), "given").get(
+            self.target.quantity, self.target.work.args
+        )
         found = Step(0, work)
         return math.nan if found.state else float(work.value)
 
     def _sensitivity(self, knob: Knob) -> Sensitivity | None:
         base, at = self.target.work.value, knob.read(self.derivation.job.values)
-        per_kelvin, nudge = knob.declared.unit in ("degC", "K"), _WIDE_NUDGE if knob.name in self.behind_solver else _NUDGE
+        per_kelvin, nudge = (
+            knob.declared.unit in ("degC", "K"),
+            _WIDE_NUDGE if knob.name in self.behind_solver else _NUDGE,
+        )
         scale = 1.0 if per_kelvin else at
         step = nudge * (200.0 if per_kelvin else at)
         if not step or knob.declared.integer:
@@ -89,7 +96,9 @@ class Why:
         kink = bool(abs(sides[-1] - sides[0]) > 0.1 * abs(sides[-1]) + 1e-6)
         if kink and abs(sides[-1]) > 100 * (1 + abs(sides[0])):
             sides.pop()
-        return Sensitivity(knob.key, float(f"{sides[-1] if kink else sum(sides) / len(sides):.5g}") + 0.0, per_kelvin, kink)
+        return Sensitivity(
+            knob.key, float(f"{sides[-1] if kink else sum(sides) / len(sides):.5g}") + 0.0, per_kelvin, kink
+        )
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
@@ -107,7 +116,8 @@ class Why:
             "quantity": self.target.quantity,
             **measured(self.target),
             "verdict": self.derivation.verdict,
-            "governing": governing and {"quantity": governing.quantity, "clause": governing.clause, **measured(governing)},
+            "governing": governing
+            and {"quantity": governing.quantity, "clause": governing.clause, **measured(governing)},
             "margin": self.margin,
             "problems": [problem.text.pick(lang) for problem in self.derivation.problems],
             "clauses": self.clauses,
@@ -115,7 +125,13 @@ class Why:
             "sensitivities": [vars(sensitivity) for sensitivity in self.sensitivities],
             "not_varied": [] if self.slow else self.behind_solver,
             "decisions": [
-                {"quantity": d.step.quantity, "clause": d.step.clause, "kind": d.kind, "text": d.text.pick(lang), "margin": d.margin}
+                {
+                    "quantity": d.step.quantity,
+                    "clause": d.step.clause,
+                    "kind": d.kind,
+                    "text": d.text.pick(lang),
+                    "margin": d.margin,
+                }
                 for d in self.decisions
             ],
         }
@@ -132,7 +148,11 @@ def focused(job: JobLike, quantity: str | None, set: Any, clauses: Folders | Reg
     checks = [want for want in wants if loaded.registry.quantities[want.name].type == "check"]
     whole = Derivation(loaded, wants=checks or wants[:1], scope=scope).raise_errors()
     worst = whole.worst
-    chosen = next(w for w in whole.wants if (whole.works[w.text] is worst.work if worst else whole.works[w.text].faults or not checks))
+    chosen = next(
+        w
+        for w in whole.wants
+        if (whole.works[w.text] is worst.work if worst else whole.works[w.text].faults or not checks)
+    )
     return Derivation(loaded, wants=[chosen], scope=scope)
 
 

@@ -60,7 +60,9 @@ class _Search:
         self.tried: dict[float, Outcome] = {}
         self.faults: dict[float, list[Problem]] = {}
         given = varied.read(job.values)
-        self.start = float(given) if given else unit(varied.declared.unit).inward(1.0 if varied.declared.integer else 10.0)
+        self.start = (
+            float(given) if given else unit(varied.declared.unit).inward(1.0 if varied.declared.integer else 10.0)
+        )
         if varied.declared.max is not None:
             self.start = min(self.start, unit(varied.declared.unit).inward(varied.declared.max))
         self.level, self.sense = 1.0, "<="
@@ -72,11 +74,18 @@ class _Search:
             )
             raise InputError(text, "target")
         works = self.works(self.start, self.wants)
-        wrong = [p for work in works for p in work.faults if p.kind in ("missing", "unchecked", "meaningless", "clause")]
+        wrong = [
+            p for work in works for p in work.faults if p.kind in ("missing", "unchecked", "meaningless", "clause")
+        ]
         if wrong:
             raise error_for(wrong)
         if not any(work.reads & self.scope.context.bit(varied.name) for work in works):
-            text = say("{key} has no effect on {names}. Choose another input.", "{key} không ảnh hưởng đến {names}. Hãy chọn số liệu khác.", key=varied.key, names=self.names)
+            text = say(
+                "{key} has no effect on {names}. Choose another input.",
+                "{key} không ảnh hưởng đến {names}. Hãy chọn số liệu khác.",
+                key=varied.key,
+                names=self.names,
+            )
             raise InputError(text, varied.key)
         if self.sense == "=":
             self.sense = self._safe_sense()
@@ -94,7 +103,11 @@ class _Search:
         named = found and (found[1] or "").strip()
         want = self.job.want(named) if named else self.job.wants[0] if len(self.job.wants) == 1 else None
         if not found or want is None or not self.job.registry.quantities[want.name].numeric:
-            text = say('--target {t} must read as "aluminium.theta_al=200 degC".', '--target {t} phải có dạng "aluminium.theta_al=200 degC".', t=quoted(target))
+            text = say(
+                '--target {t} must read as "aluminium.theta_al=200 degC".',
+                '--target {t} phải có dạng "aluminium.theta_al=200 degC".',
+                t=quoted(target),
+            )
             raise InputError(text, "target")
         self.level = self.job.reader.read(found[3], self.job.registry.quantities[want.name], "--target")
         self.sense = {"≤": "<=", "≥": ">=", "==": "=", None: "="}.get(found[2], found[2])
@@ -124,7 +137,11 @@ class _Search:
             self.faults[x] = [problem for work in works for problem in work.faults]
             if not works or self.faults[x]:
                 self.tried[x] = "barred"
-            elif self.job.registry.quantities[self.wants[0].name].type == "check" and self.level == 1 and self.sense == "<=":
+            elif (
+                self.job.registry.quantities[self.wants[0].name].type == "check"
+                and self.level == 1
+                and self.sense == "<="
+            ):
                 self.tried[x] = "fail" if any(fails(work.value) for work in works) else "pass"
             else:
                 # A bound that only equals the target says nothing of the value on its far side.
@@ -204,7 +221,12 @@ def _solved(search: _Search) -> Solution:
         pair = search.between({"pass", "barred"})
         limit = next((x for x in pair or () if x in scoped), None)
         pair = None if limit is None else pair
-        edge = join([Words("Beyond it the scope ends.", "Vượt quá giá trị này là ngoài phạm vi áp dụng."), *(p.text for p in search.faults.get(limit or 0.0, ()))])
+        edge = join(
+            [
+                Words("Beyond it the scope ends.", "Vượt quá giá trị này là ngoài phạm vi áp dụng."),
+                *(p.text for p in search.faults.get(limit or 0.0, ())),
+            ]
+        )
     if pair:
         safe, other = pair if search.tried[pair[0]] == "pass" else pair[::-1]
         value, side = search.rounded(safe, other), "least" if safe > other else "greatest"
@@ -221,7 +243,11 @@ def _solved(search: _Search) -> Solution:
     if not usable:
         if not scoped:
             raise error_for(search.faults[search.start] or [p for faults in search.faults.values() for p in faults][:1])
-        text = say("No value of {key} is within the clauses' scope.", "Không có giá trị nào của {key} nằm trong phạm vi áp dụng.", key=key)
+        text = say(
+            "No value of {key} is within the clauses' scope.",
+            "Không có giá trị nào của {key} nằm trong phạm vi áp dụng.",
+            key=key,
+        )
         reasons = search.faults[min(scoped, key=lambda x: abs(x - search.start))]
         return Solution(key, None, declared.unit, join([text, *(p.text for p in reasons)]), state="out_of_scope")
     text = say(

@@ -62,9 +62,17 @@ class Needs:
             self.name = find_key(quantity, job.registry.quantities)
             self.args = tuple(1.0 if arg.numeric else UNKNOWN for arg in job.registry.arguments(self.name).values())
         missing, work = self._missing({})
-        self.required = [Need(key, declared, routes, None, self._then(key, missing)) for key, (declared, routes) in missing.items()]
-        assumed = (s for s in Layout([work]).steps if s.origin == "default" or getattr(s.rule and s.rule.spec, "assumed", False))
-        found = {s.quantity: Need(s.quantity, s.declared, default="…" if s.state else result(s, Notation())) for s in assumed}
+        self.required = [
+            Need(key, declared, routes, None, self._then(key, missing)) for key, (declared, routes) in missing.items()
+        ]
+        assumed = (
+            s
+            for s in Layout([work]).steps
+            if s.origin == "default" or getattr(s.rule and s.rule.spec, "assumed", False)
+        )
+        found = {
+            s.quantity: Need(s.quantity, s.declared, default="…" if s.state else result(s, Notation())) for s in assumed
+        }
         self.optional = list(found.values())
 
     def _missing(self, chosen: dict[str, Any]) -> tuple[dict[str, tuple[Quantity, Words]], Work]:
@@ -95,7 +103,10 @@ class Needs:
         if declared is None or declared.type not in ("choice", "flag"):
             return {}
         options: dict[str, Any] = {word: word for word in declared.choices} or {"true": True, "false": False}
-        found = {word: [name for name in self._missing({key: value})[0] if name not in missing] for word, value in options.items()}
+        found = {
+            word: [name for name in self._missing({key: value})[0] if name not in missing]
+            for word, value in options.items()
+        }
         return found if any(found.values()) else {}
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
@@ -105,7 +116,9 @@ class Needs:
     def template(self, lang: str = "en") -> str:
         """A job to fill in, with ? for each value."""
         args = ", ".join(f"? {pretty(arg.unit)}".strip() for arg in self.job.registry.arguments(self.name).values())
-        document = self.job.document() | {"want": [self.text if "(" in self.text or not args else f"{self.name}({args})"]}
+        document = self.job.document() | {
+            "want": [self.text if "(" in self.text or not args else f"{self.name}({args})"]
+        }
         tables: dict[str, list[str]] = {}
         for name, typed in self.job.typed.items():
             tables.setdefault(name.partition(".")[0], []).append(f"{name.partition('.')[2]} = {_toml(typed)}")
@@ -121,25 +134,40 @@ class Needs:
             "Replace each ?. Run `fireclause needs` on this file again once the choices are made.",
             "Hãy thay từng dấu ?. Chạy lại `fireclause needs` với tệp này sau khi đã chọn xong.",
         )
-        head = [f"# {advice.pick(lang)}", *(f"{key} = {_toml(value)}" for key, value in document.items() if key not in tables)]
-        return printable("\n\n".join(["\n".join(head), *("\n".join([f"[{t}]", *lines]) for t, lines in tables.items())]) + "\n")
+        head = [
+            f"# {advice.pick(lang)}",
+            *(f"{key} = {_toml(value)}" for key, value in document.items() if key not in tables),
+        ]
+        return printable(
+            "\n\n".join(["\n".join(head), *("\n".join([f"[{t}]", *lines]) for t, lines in tables.items())]) + "\n"
+        )
 
 
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key if key.isidentifier() else json.dumps(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+        return (
+            "{ "
+            + ", ".join(
+                f"{key if key.isidentifier() else json.dumps(key)} = {_toml(item)}" for key, item in value.items()
+            )
+            + " }"
+        )
     return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
 
 
 def _blank(declared: Quantity) -> str:
     if declared.fields:
-        fields = (f"{name} = {_blank(f)}" for name, f in declared.fields.items() if not f.optional and f.default is None)
+        fields = (
+            f"{name} = {_blank(f)}" for name, f in declared.fields.items() if not f.optional and f.default is None
+        )
         return f"[{{ {', '.join(fields)} }}]" if declared.type == "list" else f"{{ {', '.join(fields)} }}"
     if declared.item:
         return f"[{_blank(declared.item)}]"
     return _toml("?.csv" if declared.type == "series" else f"? {pretty(declared.unit)}".strip())
 
 
-def needs(quantity: str, job: JobLike | None = None, set: dict[str, Any] | None = None, clauses: Folders | Registry = None) -> Needs:
+def needs(
+    quantity: str, job: JobLike | None = None, set: dict[str, Any] | None = None, clauses: Folders | Registry = None
+) -> Needs:
     """The inputs that a quantity still needs, given the choices that a job has made."""
     return Needs(load_job({} if job is None else job, set, clauses), quantity)

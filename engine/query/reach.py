@@ -39,11 +39,19 @@ def _job_graph(derivation: Derivation, lang: str) -> Any:
     graph = nx.DiGraph()
     for step in sorted((step for step in derivation.steps if not step.guard), key=lambda step: not step.rebound):
         value = "" if step.work.args or step.rebound else result(step, Notation(lang))
-        graph.add_node(step.quantity, title=step.declared.title.pick(lang), clause=step.clause or "", value=value, origin=step.origin)
+        graph.add_node(
+            step.quantity,
+            title=step.declared.title.pick(lang),
+            clause=step.clause or "",
+            value=value,
+            origin=step.origin,
+        )
     for work in _works(derivation):
         if work.origin == "rule":
             read = (other.name for other in _read_by(work) if other.origin not in ("limit", "provision", "rebound"))
-            graph.add_edges_from((name, work.name) for name in read if name != work.name and {name, work.name} <= graph.nodes.keys())
+            graph.add_edges_from(
+                (name, work.name) for name in read if name != work.name and {name, work.name} <= graph.nodes.keys()
+            )
     return graph
 
 
@@ -53,7 +61,13 @@ def _quantity_graph(book: Rulebook, name: str, lang: str) -> Any:
     graph = nx.DiGraph()
     for each in sorted(book.upstream(name)):
         clauses = ", ".join(dict.fromkeys(rule.citation.id for rule in book.giving.get(each, ())))
-        graph.add_node(each, title=book.quantities[each].title.pick(lang), clause=clauses, value="", origin="rule" if clauses else "given")
+        graph.add_node(
+            each,
+            title=book.quantities[each].title.pick(lang),
+            clause=clauses,
+            value="",
+            origin="rule" if clauses else "given",
+        )
     graph.add_edges_from((read, each) for each in list(graph) for read in book.feeders(each) if read != each)
     return graph
 
@@ -106,7 +120,9 @@ def _spread(starts: list[Any], readers: dict[Any, list[Any]]) -> dict[Any, int]:
     return found
 
 
-def uses(clause: str, job: JobLike | None = None, set: dict[str, Any] | None = None, clauses: Folders | Registry = None) -> Uses:
+def uses(
+    clause: str, job: JobLike | None = None, set: dict[str, Any] | None = None, clauses: Folders | Registry = None
+) -> Uses:
     """All that a clause, an equation or a quantity such as a national parameter feeds."""
     derivation = None if job is None else run(job, set, clauses)
     registry = derivation.job.registry if derivation else load(clauses)
@@ -143,5 +159,7 @@ def uses(clause: str, job: JobLike | None = None, set: dict[str, Any] | None = N
                 note(rule, name)
         results = None
     declared = registry.quantities
-    feeds = [Fed(n, declared[n].title, list(cited.get(n, ())), d, declared[n].type == "check") for n, d in distances.items()]
+    feeds = [
+        Fed(n, declared[n].title, list(cited.get(n, ())), d, declared[n].type == "check") for n, d in distances.items()
+    ]
     return Uses(named or list(dict.fromkeys(entry.citation.id for entry in entries)), feeds, results)

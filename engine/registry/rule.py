@@ -45,7 +45,9 @@ class Citation:
         wanted, standard, clause = (re.sub(r"\s", "", part).lower() for part in (text, self.standard, self.clause))
         if wanted.startswith(standard):
             wanted = wanted.removeprefix(standard).lstrip(":,")
-        return wanted == clause or (not exactly and bool(text.strip()) and (not wanted or clause.startswith((wanted + ".", wanted + "("))))
+        return wanted == clause or (
+            not exactly and bool(text.strip()) and (not wanted or clause.startswith((wanted + ".", wanted + "(")))
+        )
 
     def __str__(self) -> str:
         return f"{standard_name(self.standard)}, {self.clause}"

@@ -90,7 +90,9 @@ class Rulebook:
             graph.add_node(name, quantity=quantity, rules=self.giving.get(name, []))
         for name in self.quantities:
             for read, rules in self.feeders(name).items():
-                firm = any(read in f.tree.unbound for rule in rules if rule.gives and not rule.route for f in rule.formulas)
+                firm = any(
+                    read in f.tree.unbound for rule in rules if rule.gives and not rule.route for f in rule.formulas
+                )
                 firm = firm or (not rules and read in getattr(self.domain(name), "tree").unbound)  # noqa: B009
                 graph.add_edge(read, name, rules=rules, rebound=not firm)
         return graph

@@ -18,7 +18,13 @@ FORMATS = ("html", "json", "md", "tex", "docx", "pdf", "txt")
 
 def one_of(name: str, value: str, options: tuple[str, ...]) -> str:
     if value.lower() not in options:
-        text = say("{n} is {v}. Use one of {o}.", "{n} là {v}. Hãy dùng một trong {o}.", n=name, v=quoted(value), o=", ".join(options))
+        text = say(
+            "{n} is {v}. Use one of {o}.",
+            "{n} là {v}. Hãy dùng một trong {o}.",
+            n=name,
+            v=quoted(value),
+            o=", ".join(options),
+        )
         raise InputError(text, name)
     return value.lower()
 
@@ -51,7 +57,9 @@ def rendered(document: Document, kind: str, stem: str = "report") -> tuple[str |
     return text(document), {}
 
 
-def _report(derivation: Derivation, kind: str, lang: str, detail: str, stem: str) -> tuple[str | bytes, dict[str, bytes]]:
+def _report(
+    derivation: Derivation, kind: str, lang: str, detail: str, stem: str
+) -> tuple[str | bytes, dict[str, bytes]]:
     lang, detail = one_of("lang", lang, ("en", "vi")), one_of("detail", detail, ("full", "summary"))
     if kind == "json":
         return json_text(derivation.to_dict(lang)), {}

@@ -31,7 +31,15 @@ def _rows(batch: Batch, members: list[Member], lang: str, results: bool) -> Iter
     for m in members:
         found = (m.results.get(text, ("", "", "")) for text in units)
         values = [value_cell(value, state, lang) for value, _, state in found]
-        yield [m.name, m.verdict, value_cell(m.utilisation), m.governing_clause, m.message.pick(lang), *values, *m.row.carried]
+        yield [
+            m.name,
+            m.verdict,
+            value_cell(m.utilisation),
+            m.governing_clause,
+            m.message.pick(lang),
+            *values,
+            *m.row.carried,
+        ]
 
 
 def write_batch(batch: Batch, path: str | os.PathLike[str], lang: str = "en") -> None:
@@ -39,7 +47,10 @@ def write_batch(batch: Batch, path: str | os.PathLike[str], lang: str = "en") ->
     if format_of(path, BATCH_FORMATS) == "json":
         write_whole(Path(path), json_text(batch.to_dict(lang)))
         return
-    tables = {"members": _rows(batch, batch.members, lang, True), "summary": _rows(batch, batch.worst_first, lang, False)}
+    tables = {
+        "members": _rows(batch, batch.members, lang, True),
+        "summary": _rows(batch, batch.worst_first, lang, False),
+    }
     write_sheets(Path(path), dict(tables), len(batch.members), lang)
 
 
@@ -53,22 +64,44 @@ def _utilisation(value: float | None, lang: str) -> str:
 def summary(batch: Batch, lang: str, most: int | None = None, files: dict[int, str] | None = None) -> Iterator[Block]:
     """`files` names each member's report, by its line in the schedule."""
     worst = batch.worst_first
-    counts = "; ".join(f"{OUTCOMES[verdict].pick(lang)}: {n}" for verdict, n in Counter(m.verdict for m in worst).items())
-    text = say("Members: {n}. {counts}.", "Số cấu kiện: {n}. {counts}.", n=len(worst), counts=counts[:1].upper() + counts[1:])
+    counts = "; ".join(
+        f"{OUTCOMES[verdict].pick(lang)}: {n}" for verdict, n in Counter(m.verdict for m in worst).items()
+    )
+    text = say(
+        "Members: {n}. {counts}.", "Số cấu kiện: {n}. {counts}.", n=len(worst), counts=counts[:1].upper() + counts[1:]
+    )
     passed = all(member.verdict == "pass" for member in worst)
-    yield Paragraph(text.pick(lang), "pass" if passed else "none" if not batch.status else "out_of_scope" if batch.status == 3 else "fail")
+    yield Paragraph(
+        text.pick(lang),
+        "pass" if passed else "none" if not batch.status else "out_of_scope" if batch.status == 3 else "fail",
+    )
     yield from (Paragraph(warning.pick(lang), "warning") for warning in batch.warnings)
     head = [WORDS[key].pick(lang) for key in ("member", "outcome", "utilisation", "clause", "message")]
     rows = [
         [
             Cell(m.name, "strong", file=(files or {}).get(m.row.line, "")),
-            *map(Cell, (OUTCOMES[m.verdict].pick(lang), _utilisation(m.utilisation, lang), m.governing_clause, m.message.pick(lang))),
+            *map(
+                Cell,
+                (
+                    OUTCOMES[m.verdict].pick(lang),
+                    _utilisation(m.utilisation, lang),
+                    m.governing_clause,
+                    m.message.pick(lang),
+                ),
+            ),
         ]
         for m in worst[:most]
     ]
     yield Table(head, rows, (3, 2, 2, 4, 7))
     if len(rows) < len(worst):
-        yield Paragraph(say("These are the worst {n}. -o writes them all.", "Đây là {n} cấu kiện bất lợi nhất. Dùng -o để ghi tất cả.", n=len(rows)).pick(lang), "quiet")
+        yield Paragraph(
+            say(
+                "These are the worst {n}. -o writes them all.",
+                "Đây là {n} cấu kiện bất lợi nhất. Dùng -o để ghi tất cả.",
+                n=len(rows),
+            ).pick(lang),
+            "quiet",
+        )
 
 
 def write_reports(

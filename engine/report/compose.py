@@ -118,7 +118,9 @@ class _Composer:
     def checks(self) -> Iterator[list[Cell]]:
         for step in self.steps:
             if step.declared.type == "check" and not (step.guard or step.rebound or step.work.args):
-                outcome = "" if step.state == "out_of_scope" else self.word("not_ok" if fails(step.work.value) else "ok")
+                outcome = (
+                    "" if step.state == "out_of_scope" else self.word("not_ok" if fails(step.work.value) else "ok")
+                )
                 title, _, value = self.named(step)
                 yield [title, Cell(str(step.citation or "")), value, Cell(outcome)]
 
@@ -142,7 +144,9 @@ class _Composer:
         rows = [
             row
             for name, typed in self.job.typed.items()
-            for row in self.input_rows(name, self.registry.quantities[name], typed, self.job.values[name], given.get(name, 0))
+            for row in self.input_rows(
+                name, self.registry.quantities[name], typed, self.job.values[name], given.get(name, 0)
+            )
         ]
         yield from self.section("inputs", "quantity symbol key typed understood", (9, 3, 7, 5, 5), rows)
         assumed = {
@@ -153,19 +157,31 @@ class _Composer:
             for step in steps
             if step.origin == "default" or getattr(step.rule and step.rule.spec, "assumed", False)
         }
-        fields = [[Cell(n.text.pick(lang)), Cell(""), Cell(""), Cell(self.word("default"))] for n in self.derivation.notes("assumed")]
-        yield from self.section("assumptions", "quantity symbol value source", (6, 2, 2, 4), [*assumed.values(), *fields])
-        chosen = {s.rule: [*self.named(s), Cell(str(s.citation))] for s in steps if s.rule and s.rule.annex and not s.guard}
+        fields = [
+            [Cell(n.text.pick(lang)), Cell(""), Cell(""), Cell(self.word("default"))]
+            for n in self.derivation.notes("assumed")
+        ]
+        yield from self.section(
+            "assumptions", "quantity symbol value source", (6, 2, 2, 4), [*assumed.values(), *fields]
+        )
+        chosen = {
+            s.rule: [*self.named(s), Cell(str(s.citation))] for s in steps if s.rule and s.rule.annex and not s.guard
+        }
         yield from self.section("national", "quantity symbol value source", (6, 2, 2, 4), list(chosen.values()))
         departures = {
             (str(step.citation), basis_of(step.rule, lang)): step.number
             for step in reversed(steps)
             if step.rule and step.rule.spec.basis != "printed"
         }
-        rows = [[Cell(clause, link=n), Cell(basis)] for (clause, basis), n in sorted(departures.items(), key=lambda d: d[1])]
+        rows = [
+            [Cell(clause, link=n), Cell(basis)] for (clause, basis), n in sorted(departures.items(), key=lambda d: d[1])
+        ]
         yield from self.section("departures", "clause basis", (2, 5), rows)
         rows = [
-            [Cell(str(step.citation)), Cell(" ".join([f"{step.title.pick(lang)}.", *(n.text.pick(lang) for n in step.work.notes)]))]
+            [
+                Cell(str(step.citation)),
+                Cell(" ".join([f"{step.title.pick(lang)}.", *(n.text.pick(lang) for n in step.work.notes)])),
+            ]
             for step in steps
             if step.origin == "provision" or any(note.kind == "untested" for note in step.work.notes)
         ]
@@ -194,16 +210,29 @@ class _Composer:
             remarks += [self.word("broken" if broken else "holds")] * step.guard
             remarks += [note.text.pick(self.lang) for note in step.work.notes if note.kind == "bound"]
             basis = step.rule.spec.basis
-            label = ", ".join(filter(None, [numbering(step.citation, self.lang), self.word(basis) * (basis != "printed")]))
+            label = ", ".join(
+                filter(None, [numbering(step.citation, self.lang), self.word(basis) * (basis != "printed")])
+            )
             lines = partial(explain.lines, step)
-            yield Working(step.number, str(step.citation), step.title.pick(self.lang), label, lines, remarks, step.work in path, broken)
+            yield Working(
+                step.number,
+                str(step.citation),
+                step.title.pick(self.lang),
+                label,
+                lines,
+                remarks,
+                step.work in path,
+                broken,
+            )
             if step.work.mode in ("", "peak"):
                 yield from self.history(step)
 
     def standards(self) -> Iterator[Block]:
         known = self.registry.standards
         used = sorted({step.citation.standard for step in self.steps if step.citation} & known.keys())
-        rows = [[Cell(standard_name(n)), Cell(known[n].title.pick(self.lang)), Cell(known[n].designation)] for n in used]
+        rows = [
+            [Cell(standard_name(n)), Cell(known[n].title.pick(self.lang)), Cell(known[n].designation)] for n in used
+        ]
         yield from self.section("standards", "standard subject draft", (2, 5, 4), rows)
 
     def link(self, work: Any) -> tuple[int, str] | None:

@@ -54,7 +54,9 @@ def svg(graph: Any) -> str:
         node = graph.nodes[name]
         fill = "#e7f5ff" if node["origin"] == "rule" else "#fff9db"
         lines = (text if len(text) < 32 else text[:30] + "…" for text in (name, node["value"], node["clause"]) if text)
-        words = "".join(f'<text x="{x}" y="{y + 14 + 13 * row}">{escape(text)}</text>' for row, text in enumerate(lines))
+        words = "".join(
+            f'<text x="{x}" y="{y + 14 + 13 * row}">{escape(text)}</text>' for row, text in enumerate(lines)
+        )
         box = f'<rect x="{x - _WIDTH / 2}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="4" fill="{fill}" stroke="#495057"/>'
         parts.append(f"<g><title>{escape(name)}: {escape(node['title'])}</title>{box}{words}</g>")
     return "\n".join([*parts, "</svg>\n"])
@@ -64,7 +66,9 @@ def dot(graph: Any) -> str:
     def quote(text: str) -> str:
         return json.dumps(text, ensure_ascii=False)
 
-    labels = {name: "\n".join(filter(None, [name, node["value"], node["clause"]])) for name, node in graph.nodes.items()}
+    labels = {
+        name: "\n".join(filter(None, [name, node["value"], node["clause"]])) for name, node in graph.nodes.items()
+    }
     lines = [f"  {quote(name)} [label={quote(label)}];" for name, label in labels.items()]
     lines += [f"  {quote(source)} -> {quote(target)};" for source, target in sorted(graph.edges)]
     return "\n".join(["digraph fireclause {", "  node [shape=box];", *lines, "}\n"])
@@ -72,7 +76,9 @@ def dot(graph: Any) -> str:
 
 def graph_text(graph: Any, kind: str) -> str:
     if kind == "json":
-        return json_text({"nodes": [{"quantity": name, **node} for name, node in graph.nodes.items()], "edges": sorted(graph.edges)})
+        return json_text(
+            {"nodes": [{"quantity": name, **node} for name, node in graph.nodes.items()], "edges": sorted(graph.edges)}
+        )
     if kind == "graphml":
         import networkx as nx
 

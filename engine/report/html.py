@@ -31,7 +31,9 @@ def page(document: Document, whole: bool = True, styled: bool = True) -> str:
     """With `whole` false, a fragment for a notebook or a manual."""
     lang, tips = document.lang, {}
     targets = {block.number for block in document.blocks if isinstance(block, Working)}
-    targets |= {cell.anchor for block in document.blocks if isinstance(block, Table) for row in block.rows for cell in row}
+    targets |= {
+        cell.anchor for block in document.blocks if isinstance(block, Table) for row in block.rows for cell in row
+    }
 
     def link(text: str, quantity: str, work: Any) -> str:
         found = document.links(work)
@@ -56,6 +58,8 @@ def page(document: Document, whole: bool = True, styled: bool = True) -> str:
         lines=lines,
         image=image,
         targets=targets,
-        legend=WORDS["governs"].pick(lang) if any(getattr(block, "governs", False) for block in document.blocks) else "",
+        legend=WORDS["governs"].pick(lang)
+        if any(getattr(block, "governs", False) for block in document.blocks)
+        else "",
     )
     return printable(written)

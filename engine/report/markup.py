@@ -40,7 +40,9 @@ def images(document: Document, stem: str) -> dict[str, bytes]:
 
 
 def _md(text: str) -> str:
-    escaped = re.sub(r"""([\\`*_{}\[\]<>#$|~^&!@"'+=]|(?<=[.:/-])[./-]|^[-:(]|(?<=\w):(?=\S))""", r"\\\1", _one_line(text))
+    escaped = re.sub(
+        r"""([\\`*_{}\[\]<>#$|~^&!@"'+=]|(?<=[.:/-])[./-]|^[-:(]|(?<=\w):(?=\S))""", r"\\\1", _one_line(text)
+    )
     return re.sub(r"^(\w+)([.)])", r"\1\\\2", escaped)
 
 
@@ -115,7 +117,9 @@ def latex(document: Document, files: list[str]) -> str:
                     yield _tex(block.text)
                 case Table():
                     shares = (share / sum(block.widths) for share in block.widths)
-                    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares)
+                    columns = "".join(
+                        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{s:.3f}\linewidth-2\tabcolsep}}" for s in shares
+                    )
                     head = [" & ".join(map(_tex, block.head)) + r" \\ \hline \endhead"] if block.head else []
                     rows = [" & ".join(map(_tex_cell, row)) + r" \\" for row in block.rows]
                     yield "\n".join([rf"\begin{{longtable}}{{{columns}}}", *head, *rows, r"\end{longtable}"])

@@ -98,7 +98,9 @@ def pieces(line: Line) -> list[str]:
 
 def _split(term: str) -> list[str]:
     parts, start, depth = [], 0, 0
-    for token in re.finditer(r"\\left\b|\\right\b|\\[{}]|[{}]| (?:\+|-|/|\\cdot|=|\\leq|\\geq|<|>) |(?<=\\ )(?=\S)", term):
+    for token in re.finditer(
+        r"\\left\b|\\right\b|\\[{}]|[{}]| (?:\+|-|/|\\cdot|=|\\leq|\\geq|<|>) |(?<=\\ )(?=\S)", term
+    ):
         depth += {"{": 1, r"\left": 1, "}": -1, r"\right": -1}.get(token[0], 0)
         if not depth and token[0][:1] in " " and width(term[start : token.start()]) > 14:
             parts.append(term[start : token.start()])

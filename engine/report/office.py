@@ -42,7 +42,16 @@ def _pandoc(document: Document, folder: Path, output: str) -> Path:
     files = images(document, "report")
     for name, content in files.items():
         (folder / name).write_bytes(content)
-    command = [pandoc, "--from", _READER, "--columns=20", "--wrap=none", f"--metadata=lang:{document.lang}", "-o", output]
+    command = [
+        pandoc,
+        "--from",
+        _READER,
+        "--columns=20",
+        "--wrap=none",
+        f"--metadata=lang:{document.lang}",
+        "-o",
+        output,
+    ]
     source = markdown(document, list(files)).encode()
     done = subprocess.run(command, input=source, cwd=folder, capture_output=True, check=False)
     # A formula that pandoc cannot read would come out as its source, with only a warning.
@@ -62,11 +71,16 @@ def _failed(why: object) -> InputError:
 
 
 def _borders(sides: str, size: int, colour: str, space: int) -> str:
-    return "".join(f'<w:{side} w:val="single" w:sz="{size}" w:space="{space}" w:color="{colour}"/>' for side in sides.split())
+    return "".join(
+        f'<w:{side} w:val="single" w:sz="{size}" w:space="{space}" w:color="{colour}"/>' for side in sides.split()
+    )
 
 
 def _restyled(styles: str) -> str:
-    lines = {"box": _borders("top left bottom right", 12, "000000", 4), "rules": _borders("bottom insideH", 4, "BBBBBB", 0)}
+    lines = {
+        "box": _borders("top left bottom right", 12, "000000", 4),
+        "rules": _borders("bottom insideH", 4, "BBBBBB", 0),
+    }
     for name, body in _WORD_STYLES.items():
         pattern = rf'(<w:style [^>]*w:styleId="{name}"[^>]*>\s*<w:name [^>]*/>).*?</w:style>'
         styles = re.sub(pattern, rf"\1{body.format(**lines)}</w:style>", styles, count=1, flags=re.DOTALL)
@@ -85,7 +99,9 @@ def word(document: Document) -> bytes:
             if name == "word/styles.xml":
                 content = _restyled(content.decode()).encode()
             elif name == "word/document.xml":
-                content = re.sub(r"<w:sectPr\s*/>|<w:sectPr>.*?</w:sectPr>", _A4, content.decode(), flags=re.DOTALL).encode()
+                content = re.sub(
+                    r"<w:sectPr\s*/>|<w:sectPr>.*?</w:sectPr>", _A4, content.decode(), flags=re.DOTALL
+                ).encode()
             styled.writestr(name, content)
     return buffer.getvalue()
 

@@ -40,7 +40,16 @@ def _draw(axes: Any, mark: Mark, figure: Figure, lang: str) -> None:
         case "polygon":
             axes.fill(x, y, color=colour, alpha=0.35 if mark.style in ("fire", "wall") else 0.8, label=label)
         case "circle":
-            axes.add_patch(Circle((x[0], y[0]), mark.radius / across, color=colour, label=label, zorder=3, alpha=0.35 if mark.style == "wall" else 1))
+            axes.add_patch(
+                Circle(
+                    (x[0], y[0]),
+                    mark.radius / across,
+                    color=colour,
+                    label=label,
+                    zorder=3,
+                    alpha=0.35 if mark.style == "wall" else 1,
+                )
+            )
             axes.autoscale_view()
         case "point":
             axes.plot(x, y, "o", color=colour, label=label, zorder=4)
@@ -74,5 +83,10 @@ def picture(figure: Figure, lang: str, kind: str = "svg") -> bytes:
         if axes.get_legend_handles_labels()[0]:
             canvas.legend(loc="outside lower center", ncols=4, frameon=False)
         buffer = io.BytesIO()
-        canvas.savefig(buffer, format=kind, dpi=170, metadata={"Date": None, "Creator": None} if kind == "svg" else {"Software": None})
+        canvas.savefig(
+            buffer,
+            format=kind,
+            dpi=170,
+            metadata={"Date": None, "Creator": None} if kind == "svg" else {"Software": None},
+        )
     return buffer.getvalue()

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..evaluate.explain import symbol
-from ..problems import say
+from ..evaluate.inputs import form_of, range_of
+from ..problems import join, say
 from ..query.catalogue import Listing
-from ..registry import Rule
+from ..registry import Quantity, Rule
 from ..units import pretty
-from .compose import basis_of, numbering, rule_block
+from .compose import as_typed, basis_of, numbering, rule_block
 from .model import Block, Cell, Paragraph, Table
 from .wording import WORDS
 
@@ -28,9 +29,17 @@ def listing(entries: list[Listing], lang: str, reasons: bool = False) -> Iterato
 
 def symbols_table(rule: Rule, lang: str) -> Table:
     registry = rule.source.registry
-    declared = [registry.quantities[name] for name in dict.fromkeys([*filter(None, [rule.gives]), *rule.guards, *sorted(rule.reads)])]
+    declared = [
+        registry.quantities[name]
+        for name in dict.fromkeys([*filter(None, [rule.gives]), *rule.guards, *sorted(rule.reads)])
+    ]
     rows = [
-        [Cell(symbol(registry, q.name, rule.citation), "symbol"), Cell(q.title.pick(lang)), Cell(pretty(q.unit)), Cell(q.name, "code")]
+        [
+            Cell(symbol(registry, q.name, rule.citation), "symbol"),
+            Cell(q.title.pick(lang)),
+            Cell(pretty(q.unit)),
+            Cell(q.name, "code"),
+        ]
         for q in declared
     ]
     return Table([], rows, (2, 7, 2, 5))
@@ -43,7 +52,9 @@ def data_tables(rule: Rule, lang: str) -> Iterator[Block]:
         head, *rows = table.printed
         yield Table(head, [[Cell(text) for text in row] for row in rows[:_TABLE_ROWS]], (1,) * len(head))
         if len(rows) > _TABLE_ROWS:
-            more = say("{n} more rows are in {file}.", "Còn {n} hàng nữa trong {file}.", n=len(rows) - _TABLE_ROWS, file=file)
+            more = say(
+                "{n} more rows are in {file}.", "Còn {n} hàng nữa trong {file}.", n=len(rows) - _TABLE_ROWS, file=file
+            )
             yield Paragraph(more.pick(lang), "quiet")
 
 
@@ -68,3 +79,15 @@ def entry_blocks(entry: Listing, lang: str) -> Iterator[Block]:
     for guard in rule.source.registry.rulebook(rule.annex or "VN").guarding.get(rule.gives, ()):
         kind = WORDS["limit" if guard.kind == "limit" else "condition"].pick(lang)
         yield Paragraph(f"{kind}, {guard.citation}: {guard.title.pick(lang)}.", "quiet")
+
+
+def inputs_table(quantities: list[Quantity], lang: str) -> Table:
+    def rows(path: str, quantity: Quantity) -> Iterator[list[Cell]]:
+        form = join([form_of(quantity), range_of(quantity)], ", ").pick(lang)
+        default = "" if quantity.default is None else as_typed(quantity.default)
+        yield [Cell(path, "code"), Cell(quantity.title.pick(lang)), Cell(form), Cell(default)]
+        for name, field in quantity.fields.items():
+            yield from rows(f"{path}.{name}", field)
+
+    head = [WORDS[key].pick(lang).capitalize() for key in ("key", "quantity", "value", "default")]
+    return Table(head, [row for quantity in quantities for row in rows(quantity.name, quantity)], (5, 6, 5, 2))

@@ -73,7 +73,12 @@ def _xlsx(path: Path, tables: dict[str, Iterable[Sequence[Any]]]) -> None:
 def write_sheets(path: Path, tables: dict[str, Iterable[Sequence[Any]]], count: int, lang: str) -> None:
     """Each table starts with its headings, and has `count` rows at most. A CSV file holds only the first."""
     if path.suffix.lower() == ".xlsx" and count > _EXCEL_ROWS:
-        text = say("Excel holds {most} rows. Write {n} rows as .csv.", "Excel chỉ chứa {most} hàng. Hãy ghi {n} hàng dưới dạng .csv.", most=_EXCEL_ROWS, n=count)
+        text = say(
+            "Excel holds {most} rows. Write {n} rows as .csv.",
+            "Excel chỉ chứa {most} hàng. Hãy ghi {n} hàng dưới dạng .csv.",
+            most=_EXCEL_ROWS,
+            n=count,
+        )
         raise InputError(text, "-o")
     with replacing(path) as scratch:
         if path.suffix.lower() == ".xlsx":

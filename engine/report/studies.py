@@ -38,7 +38,9 @@ def _number(value: float, bound: bool, lang: str) -> str:
     return ("> " if bound else "") + figures(value, digits, lang)
 
 
-def _section(key: str, lang: str, head: list[str], rows: list[list[str]], widths: tuple[int, ...] = ()) -> Iterator[Block]:
+def _section(
+    key: str, lang: str, head: list[str], rows: list[list[str]], widths: tuple[int, ...] = ()
+) -> Iterator[Block]:
     if rows:
         yield Heading(WORDS[key].pick(lang))
         named = [WORDS[text].pick(lang) if text in WORDS else text for text in head]
@@ -57,8 +59,14 @@ def _opening(study: Study, lang: str) -> Iterator[Block]:
         )
         yield Paragraph(text.pick(lang), "out_of_scope" if undecided else "none")
     counts = "; ".join(f"{OUTCOMES[verdict].pick(lang)}: {n}" for verdict, n in study.counts.items() if n)
-    how = Words("on a grid", "theo lưới") if study.plan.shape else say("by Latin hypercube, seed {s}", "theo siêu khối Latin, hạt giống {s}", s=study.plan.seed)
-    yield Paragraph(say("{n} samples {how}; {counts}.", "{n} mẫu {how}; {counts}.", n=count, how=how, counts=counts).pick(lang))
+    how = (
+        Words("on a grid", "theo lưới")
+        if study.plan.shape
+        else say("by Latin hypercube, seed {s}", "theo siêu khối Latin, hạt giống {s}", s=study.plan.seed)
+    )
+    yield Paragraph(
+        say("{n} samples {how}; {counts}.", "{n} mẫu {how}; {counts}.", n=count, how=how, counts=counts).pick(lang)
+    )
     if undecided and not study.plan.shape:
         text = say(
             "{n} samples could not be judged. The upper limit counts them as failures; fractiles leave out those with no value.",
@@ -68,7 +76,12 @@ def _opening(study: Study, lang: str) -> Iterator[Block]:
         yield Paragraph(text.pick(lang), "warning")
     yield from (Paragraph(warning.pick(lang), "warning") for warning in study.warnings)
     stopped = [
-        [where, OUTCOMES[VERDICTS[status]].pick(lang), str(n), f"--replay {first}: {study.reason(where, first).pick(lang)}"]
+        [
+            where,
+            OUTCOMES[VERDICTS[status]].pick(lang),
+            str(n),
+            f"--replay {first}: {study.reason(where, first).pick(lang)}",
+        ]
         for (status, where), (n, first) in sorted(study.excluded.items())
     ]
     yield from _section("excluded", lang, ["clause", "outcome", "samples", "first_sample"], stopped, (3, 2, 2, 8))
@@ -80,12 +93,20 @@ def _opening(study: Study, lang: str) -> Iterator[Block]:
 
 def _statistics(study: Study, lang: str) -> Iterator[Block]:
     laws = [
-        [v.knob.key, v.law, "; ".join(f"{k} = {measure(x, unit(v.knob.declared.unit), 4, lang)}" for k, x in v.parameters.items())]
+        [
+            v.knob.key,
+            v.law,
+            "; ".join(f"{k} = {measure(x, unit(v.knob.declared.unit), 4, lang)}" for k, x in v.parameters.items()),
+        ]
         for v in study.plan.variables
     ]
     yield from _section("inputs", lang, ["key", "law", "value"], laws, (2, 1, 3))
     rows = [
-        [_headed(text, outcome.unit), str(outcome.known.sum()), *(_number(*found, lang) for found in outcome.fractiles.values())]
+        [
+            _headed(text, outcome.unit),
+            str(outcome.known.sum()),
+            *(_number(*found, lang) for found in outcome.fractiles.values()),
+        ]
         for text, outcome in study.results.items()
         if outcome.fractiles
     ]
@@ -108,7 +129,11 @@ def _grid(study: Study, lang: str) -> Iterator[Block]:
     ]
     yield from _section("results", lang, head, rows, (1,) * len(head))
     if study.plan.count > _TABLE_ROWS:
-        text = say("These are the first {n} points. -o FILE.xlsx writes them all.", "Đây là {n} điểm đầu. Dùng -o FILE.xlsx để ghi tất cả.", n=_TABLE_ROWS)
+        text = say(
+            "These are the first {n} points. -o FILE.xlsx writes them all.",
+            "Đây là {n} điểm đầu. Dùng -o FILE.xlsx để ghi tất cả.",
+            n=_TABLE_ROWS,
+        )
         yield Paragraph(text.pick(lang), "quiet")
 
 
@@ -126,7 +151,9 @@ def _figure(study: Study, text: str, outcome: Outcome, lang: str) -> Figure:
     across, series, drawn = (array.reshape(study.plan.shape[0], -1) for array in (first.values, last.values, drawn))
     marks = []
     for k in np.unique(np.linspace(0, drawn.shape[1] - 1, _CURVES).round().astype(int)):
-        label = f"{last.knob.key} = {measure(series[0, k], unit(last.knob.declared.unit), 4, lang)}" * (last is not first)
+        label = f"{last.knob.key} = {measure(series[0, k], unit(last.knob.declared.unit), 4, lang)}" * (
+            last is not first
+        )
         marks.append(Mark("curve", across[:, k], drawn[:, k], None, Words(label, label)))
     marks += [Mark("line", across[[0, -1], 0], [1, 1], "limit")] * check
     return Figure(Words(text, text), Axis(first.knob.declared.unit, first.knob.declared.title), axis, marks)
@@ -134,21 +161,38 @@ def _figure(study: Study, text: str, outcome: Outcome, lang: str) -> Figure:
 
 def study_document(study: Study, lang: str = "en", pictures: bool = True) -> Document:
     blocks = [*_opening(study, lang), *(_grid if study.plan.shape else _statistics)(study, lang)]
-    plotted = {text: found for text, found in study.results.items() if pictures and (found.known & ~found.bounded).any()}
+    plotted = {
+        text: found for text, found in study.results.items() if pictures and (found.known & ~found.bounded).any()
+    }
     if plotted:
-        blocks += [Heading(WORDS["figures"].pick(lang)), *(Picture(_figure(study, *pair, lang)) for pair in plotted.items())]
+        blocks += [
+            Heading(WORDS["figures"].pick(lang)),
+            *(Picture(_figure(study, *pair, lang)) for pair in plotted.items()),
+        ]
     if pictures:
         fixed = [[key, as_typed(typed)] for key, typed in study.job.typed.items() if key not in study.inputs]
-        blocks += _section("fixed_inputs", lang, ["key", "typed"], [["annex", study.job.rulebook.annex], *fixed], (1, 2))
+        blocks += _section(
+            "fixed_inputs", lang, ["key", "typed"], [["annex", study.job.rulebook.annex], *fixed], (1, 2)
+        )
     return Document(study.job.title or WORDS["untitled"].pick(lang), lang, blocks, f"fireclause {VERSION}")
 
 
 def _rows(study: Study, lang: str) -> Iterator[list[Any]]:
-    named = [(v.knob.key, v.knob.declared.unit) for v in study.plan.variables] + [(t, o.unit) for t, o in study.results.items()]
+    named = [(v.knob.key, v.knob.declared.unit) for v in study.plan.variables] + [
+        (t, o.unit) for t, o in study.results.items()
+    ]
     yield ["sample", "verdict", *(f"{text} [{written}]" if written else text for text, written in named)]
     for i in range(study.plan.count):
-        results = (value_cell(float(o.numbers[i]), "more_than" * bool(o.bounded[i] and o.known[i]), lang) for o in study.results.values())
-        yield [i + 1, study.verdict(int(study.statuses[i])), *(float(values[i]) for values in study.inputs.values()), *results]
+        results = (
+            value_cell(float(o.numbers[i]), "more_than" * bool(o.bounded[i] and o.known[i]), lang)
+            for o in study.results.values()
+        )
+        yield [
+            i + 1,
+            study.verdict(int(study.statuses[i])),
+            *(float(values[i]) for values in study.inputs.values()),
+            *results,
+        ]
 
 
 def write_study(study: Study, path: str | os.PathLike[str], lang: str = "en") -> None:

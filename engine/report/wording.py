@@ -23,7 +23,10 @@ WORDS = {
         "inputs": ("Inputs", "Số liệu đầu vào"),
         "assumptions": ("Assumptions", "Các giả thiết"),
         "national": ("National choices", "Các lựa chọn quốc gia"),
-        "departures": ("Corrected, interpreted and supplementary clauses", "Các điều khoản được sửa, diễn giải hoặc bổ sung"),
+        "departures": (
+            "Corrected, interpreted and supplementary clauses",
+            "Các điều khoản được sửa, diễn giải hoặc bổ sung",
+        ),
         "conditions": ("Conditions to confirm", "Các điều kiện cần xác nhận"),
         "figures": ("Figures", "Hình vẽ"),
         "derivation": ("Derivation", "Diễn giải tính toán"),
@@ -66,7 +69,10 @@ WORDS = {
         "derived": ("derived", "suy ra bằng tính toán"),
         "recalled": ("recalled, not checked against a source", "theo trí nhớ, chưa đối chiếu với nguồn"),
         "with": ("With", "Với"),
-        "governs": ("Steps with a bar at their side lead to the governing check.", "Các bước có vạch bên cạnh dẫn đến kiểm tra quyết định."),
+        "governs": (
+            "Steps with a bar at their side lead to the governing check.",
+            "Các bước có vạch bên cạnh dẫn đến kiểm tra quyết định.",
+        ),
         "fingerprint": ("fingerprint", "mã nhận dạng"),
     }.items()
 }

@@ -40,7 +40,9 @@ class Options:
     def __post_init__(self) -> None:
         for name, value in (("workers", self.workers), ("chunk", self.chunk)):
             if value is not None and value < 1:
-                raise InputError(say("--{n} is {v}. Use 1 or more.", "--{n} là {v}. Hãy dùng từ 1 trở lên.", n=name, v=value), name)
+                raise InputError(
+                    say("--{n} is {v}. Use 1 or more.", "--{n} là {v}. Hãy dùng từ 1 trở lên.", n=name, v=value), name
+                )
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,9 @@ class Outcome:
             return {}
         least = self.numbers[self.bounded & self.known].min(initial=np.inf)
         found = np.quantile(self.numbers[self.known], FRACTILES, method="inverted_cdf").tolist()
-        return {share: Fractile(value, bool(least <= value < np.inf)) for share, value in zip(FRACTILES, found, strict=True)}
+        return {
+            share: Fractile(value, bool(least <= value < np.inf)) for share, value in zip(FRACTILES, found, strict=True)
+        }
 
 
 class Study:
@@ -115,14 +117,18 @@ class Study:
             if len(numbers) > 2 and numbers.min() < numbers.max():
                 ranks = rankdata(numbers)
                 found[text] = {
-                    v.knob.key: float(np.corrcoef(ranks, rankdata(v.values[outcome.known]))[0, 1]) for v in self.plan.variables
+                    v.knob.key: float(np.corrcoef(ranks, rankdata(v.values[outcome.known]))[0, 1])
+                    for v in self.plan.variables
                 }
         return found
 
     @property
     def warnings(self) -> list[Words]:
         idle = [variable.knob.key for variable in self.plan.variables if variable.knob.name not in self.read]
-        found = [say("{key} is varied, but nothing used it.", "{key} được cho biến thiên nhưng không được dùng.", key=key) for key in idle]
+        found = [
+            say("{key} is varied, but nothing used it.", "{key} được cho biến thiên nhưng không được dùng.", key=key)
+            for key in idle
+        ]
         waived = sorted({rule.citation.id for rule in self.job.waivers})
         return found + [say("The job waives {id}.", "Bài toán miễn trừ {id}.", id=clause) for clause in waived]
 
@@ -132,7 +138,9 @@ class Study:
             problems = run(self._job_of(sample - 1)).problems
         except FireclauseError as error:
             problems = error.problems
-        return join(problem.text for problem in [p for p in problems if where in (p.clause, p.field)][:1] or problems[:1])
+        return join(
+            problem.text for problem in [p for p in problems if where in (p.clause, p.field)][:1] or problems[:1]
+        )
 
     def to_dict(self, lang: str = "en") -> dict[str, Any]:
         def number(value: float, bound: bool) -> dict[str, Any]:
@@ -146,7 +154,9 @@ class Study:
             if self.plan.shape:
                 results[text]["values"] = list(map(number, outcome.numbers.tolist(), outcome.bounded.tolist()))
             else:
-                results[text]["fractiles"] = {f"{share:g}": number(*found) for share, found in outcome.fractiles.items()}
+                results[text]["fractiles"] = {
+                    f"{share:g}": number(*found) for share, found in outcome.fractiles.items()
+                }
                 results[text]["sensitivities"] = self.sensitivities.get(text, {})
         inputs = {
             v.knob.key: {"law": v.law, "unit": v.knob.declared.unit}
@@ -163,9 +173,17 @@ class Study:
             "probability_of_failure": probability and probability._asdict() | {"confidence": CONFIDENCE},
             "inputs": inputs,
             "results": results,
-            "governing": [{"quantity": q, "clause": clause, "samples": n} for (q, clause), n in sorted(self.governing.items())],
+            "governing": [
+                {"quantity": q, "clause": clause, "samples": n} for (q, clause), n in sorted(self.governing.items())
+            ],
             "excluded": [
-                {"verdict": VERDICTS[status], "clause": where, "samples": n, "first": first, "message": self.reason(where, first).pick(lang)}
+                {
+                    "verdict": VERDICTS[status],
+                    "clause": where,
+                    "samples": n,
+                    "first": first,
+                    "message": self.reason(where, first).pick(lang),
+                }
                 for (status, where), (n, first) in sorted(self.excluded.items())
             ],
             "warnings": [warning.pick(lang) for warning in self.warnings],

@@ -72,7 +72,9 @@ class Batch:
 
         def result(value: Any, written: str, state: str) -> dict[str, Any]:
             bound = {"bound": finite(value)} if state == "more_than" else {}
-            return {"value": None, "unit": written, "state": state} | bound if state else {"value": value, "unit": written}
+            return (
+                {"value": None, "unit": written, "state": state} | bound if state else {"value": value, "unit": written}
+            )
 
         members = [
             {"name": m.name, "line": m.row.line, "verdict": m.verdict, "utilisation": finite(m.utilisation)}
@@ -84,7 +86,9 @@ class Batch:
 
 
 def _unused(names: Any) -> list[Words]:
-    return [say("{name} is given, but nothing used it.", "{name} đã nhập nhưng không được dùng.", name=n) for n in names]
+    return [
+        say("{name} is given, but nothing used it.", "{name} đã nhập nhưng không được dùng.", name=n) for n in names
+    ]
 
 
 def _waived(job: Job) -> list[Words]:
@@ -149,7 +153,9 @@ def _together(base: Job, rows: list[dict[str, Any]], varied: list[str], compiled
         elif math.isnan(utilisation):
             found.append([0, "none", None, "", message, results])
         else:
-            found.append([status, VERDICTS[status], utilisation, getattr(samples.governing[i], "clause", ""), message, results])
+            found.append(
+                [status, VERDICTS[status], utilisation, getattr(samples.governing[i], "clause", ""), message, results]
+            )
     return found
 
 
@@ -198,7 +204,9 @@ def batch(
             member.message = join(problem.text for problem in error.problems)
             continue
         changes = {key: value for key, value in member.row.changes.items() if key not in _PROSE}
-        varied = tuple(k for k, v in changes.items() if k in quantities and quantities[k].type == "number" and isinstance(v, str))
+        varied = tuple(
+            k for k, v in changes.items() if k in quantities and quantities[k].type == "number" and isinstance(v, str)
+        )
         groups[member.row.job, varied, repr([pair for pair in changes.items() if pair[0] not in varied])].append(member)
     parcels = {name: Parcel.of(base) for name, base in bases.items()}
     first = {name: group[0].row.changes for (name, *_), group in reversed(groups.items())}

@@ -62,20 +62,34 @@ class _Table:
 
     def number(self, key: str, declared: Quantity) -> float:
         if key not in self.typed:
-            raise InputError(say("{p}.{k} is missing. Add it.", "Thiếu {p}.{k}. Hãy bổ sung.", p=self.path, k=key), f"{self.path}.{key}")
+            raise InputError(
+                say("{p}.{k} is missing. Add it.", "Thiếu {p}.{k}. Hãy bổ sung.", p=self.path, k=key),
+                f"{self.path}.{key}",
+            )
         return float(self.job.reader.read(self.typed[key], declared, f"{self.path}.{key}"))
 
     def whole(self, key: str, default: int, least: int, most: int) -> int:
-        return round(self.number(key, Quantity(name=key, integer=True, min=least, max=most))) if key in self.typed else default
+        return (
+            round(self.number(key, Quantity(name=key, integer=True, min=least, max=most)))
+            if key in self.typed
+            else default
+        )
 
     def only(self, *keys: str) -> None:
         for key in self.typed.keys() - {"key", "law", *keys}:
-            raise _refuse(f"{self.path}.{key}", self.typed[key], "It has no use here. Remove it.", "Khóa này không dùng ở đây. Hãy xóa đi.")
+            raise _refuse(
+                f"{self.path}.{key}",
+                self.typed[key],
+                "It has no use here. Remove it.",
+                "Khóa này không dùng ở đây. Hãy xóa đi.",
+            )
 
     def span(self, declared: Quantity) -> tuple[float, float]:
         low, high = self.number("from", declared), self.number("to", declared)
         if high <= low:
-            raise _refuse(f"{self.path}.to", self.typed["to"], "It must be above `from`.", "Giá trị phải lớn hơn `from`.")
+            raise _refuse(
+                f"{self.path}.to", self.typed["to"], "It must be above `from`.", "Giá trị phải lớn hơn `from`."
+            )
         return low, high
 
     def items(self, key: str, keys: tuple[str, ...]) -> list[_Table]:
@@ -96,14 +110,21 @@ def _sweep(table: _Table) -> Variable:
         if not len(values):
             raise _refuse(f"{table.path}.values", [], "List at least one value.", "Hãy nhập ít nhất một giá trị.")
         return Variable(varied, "sweep", {}, values)
-    return Variable(varied, "sweep", {}, np.linspace(*table.span(varied.declared), table.whole("points", 21, 2, bounds.LIST_LENGTH)))
+    return Variable(
+        varied, "sweep", {}, np.linspace(*table.span(varied.declared), table.whole("points", 21, 2, bounds.LIST_LENGTH))
+    )
 
 
 def _table_e4(table: _Table) -> tuple[float, float]:
     """The mean and deviation of the Gumbel law through the table's two values."""
     table.only()
     if table.knob.key != "fire_load.q_f_k":
-        raise _refuse(f"{table.path}.key", table.knob.key, "Table E.4 gives fire_load.q_f_k. Use that key.", "Bảng E.4 cho fire_load.q_f_k. Hãy dùng khóa này.")
+        raise _refuse(
+            f"{table.path}.key",
+            table.knob.key,
+            "Table E.4 gives fire_load.q_f_k. Use that key.",
+            "Bảng E.4 cho fire_load.q_f_k. Hãy dùng khóa này.",
+        )
     found = Derivation(table.job, [Want(name, name) for name in ("fire_load.q_mean", "fire_load.q_use")])
     if found.problems:
         raise error_for(found.problems)
@@ -127,7 +148,12 @@ def _random(table: _Table, shares: NDArray[np.float64]) -> Variable:
 
     law = folded(str(table.typed.get("law", "")))
     if law not in _LAWS:
-        raise _refuse(f"{table.path}.law", table.typed.get("law", ""), f"Use one of {', '.join(_LAWS)}.", f"Hãy dùng một trong {', '.join(_LAWS)}.")
+        raise _refuse(
+            f"{table.path}.law",
+            table.typed.get("law", ""),
+            f"Use one of {', '.join(_LAWS)}.",
+            f"Hãy dùng một trong {', '.join(_LAWS)}.",
+        )
     if law == "uniform":
         table.only("from", "to")
         low, high = table.span(table.knob.declared)
@@ -149,9 +175,16 @@ def _grid(study: _Table) -> Plan:
     axes: list[Variable] = each(study.items("sweep", ("key", "from", "to", "points", "values")), _sweep)
     shape = tuple(len(axis.values) for axis in axes)
     if len(axes) > 2 or math.prod(shape) > bounds.SAMPLES:
-        raise _refuse("study.sweep", shape, f"Sweep one or two inputs, over at most {bounds.SAMPLES} points.", f"Hãy quét một hoặc hai đại lượng, tối đa {bounds.SAMPLES} điểm.")
+        raise _refuse(
+            "study.sweep",
+            shape,
+            f"Sweep one or two inputs, over at most {bounds.SAMPLES} points.",
+            f"Hãy quét một hoặc hai đại lượng, tối đa {bounds.SAMPLES} điểm.",
+        )
     grids = np.meshgrid(*(axis.values for axis in axes), indexing="ij")
-    return Plan([Variable(axis.knob, "sweep", {}, grid.ravel()) for axis, grid in zip(axes, grids, strict=True)], None, shape)
+    return Plan(
+        [Variable(axis.knob, "sweep", {}, grid.ravel()) for axis, grid in zip(axes, grids, strict=True)], None, shape
+    )
 
 
 def _hypercube(study: _Table) -> Plan:

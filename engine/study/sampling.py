@@ -52,7 +52,9 @@ def sample_job(job: Job, plan: Plan, index: int) -> Job:
     def typed(value: float, written: str) -> str:
         return f"{unambiguous(value / unit(written).factor)} {written}".strip()
 
-    return job.changed({"study": None} | {v.knob.key: typed(v.values[index], v.knob.declared.unit) for v in plan.variables})
+    return job.changed(
+        {"study": None} | {v.knob.key: typed(v.values[index], v.knob.declared.unit) for v in plan.variables}
+    )
 
 
 def _probe(job: Job, plan: Plan) -> set[str] | None:
@@ -69,7 +71,10 @@ def _probe(job: Job, plan: Plan) -> set[str] | None:
 
 
 def study(
-    job: JobLike, set: Mapping[str, Any] | None = None, clauses: Folders | Registry = None, options: Options | None = None
+    job: JobLike,
+    set: Mapping[str, Any] | None = None,
+    clauses: Folders | Registry = None,
+    options: Options | None = None,
 ) -> Study:
     """Run the sweep or the random samples that the job's [study] table describes."""
     loaded, options = load_job(job, set, clauses), options or Options()
@@ -88,7 +93,10 @@ def study(
         for place, (text, written) in enumerate(about["columns"]):
             if text not in found.results:
                 found.results[text] = Outcome(np.full(plan.count, np.nan), np.zeros(plan.count, bool), written)
-            found.results[text].numbers[span], found.results[text].bounded[span] = arrays[f"n{place}"], arrays[f"b{place}"]
+            found.results[text].numbers[span], found.results[text].bounded[span] = (
+                arrays[f"n{place}"],
+                arrays[f"b{place}"],
+            )
         found.governing.update({(quantity, clause): n for quantity, clause, n in about["governing"]})
         for status, where, n, first in about["problems"]:
             before, earliest = found.excluded.get((status, where), (0, plan.count))
@@ -97,11 +105,15 @@ def study(
     return found
 
 
-def replay(job: JobLike, sample: int, set: Mapping[str, Any] | None = None, clauses: Folders | Registry = None) -> Derivation:
+def replay(
+    job: JobLike, sample: int, set: Mapping[str, Any] | None = None, clauses: Folders | Registry = None
+) -> Derivation:
     """The full derivation of one sample of a study. Samples count from 1."""
     loaded = load_job(job, set, clauses)
     plan = plan_of(loaded)
     if not 1 <= sample <= plan.count:
-        text = say("--replay is {n}. Use 1 to {most}.", "--replay là {n}. Hãy dùng từ 1 đến {most}.", n=sample, most=plan.count)
+        text = say(
+            "--replay is {n}. Use 1 to {most}.", "--replay là {n}. Hãy dùng từ 1 đến {most}.", n=sample, most=plan.count
+        )
         raise InputError(text, "--replay")
     return run(sample_job(loaded, plan, sample - 1))

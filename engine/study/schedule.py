@@ -166,9 +166,9 @@ def _refuse(path: Path, en: str, vi: str, **values: object) -> InputError:
 def _is_units(cells: list[str], columns: list[Column]) -> bool:
     filled = [(cell, column) for cell, column in zip(cells, columns, strict=False) if cell and cell != "-"]
     try:
-        return all(c.declared and not c.unit and _with_unit(c, cell.strip("[]()")).unit for cell, c in filled) and not any(
-            re.match(r"\d(?!/)", cell) for cell, _ in filled
-        )
+        return all(
+            c.declared and not c.unit and _with_unit(c, cell.strip("[]()")).unit for cell, c in filled
+        ) and not any(re.match(r"\d(?!/)", cell) for cell, _ in filled)
     except InputError:
         return False
 
@@ -176,7 +176,12 @@ def _is_units(cells: list[str], columns: list[Column]) -> bool:
 def read_schedule(path: Path, job: Job) -> Schedule:
     found = [(rows, start) for rows in sheets(path) if (start := _header(rows, job)) is not None]
     if len(found) > 1:
-        raise _refuse(path, "{n} sheets hold a schedule. Keep one, or hide the others.", "có {n} trang tính chứa bảng kê. Hãy giữ một trang, hoặc ẩn các trang khác.", n=len(found))
+        raise _refuse(
+            path,
+            "{n} sheets hold a schedule. Keep one, or hide the others.",
+            "có {n} trang tính chứa bảng kê. Hãy giữ một trang, hoặc ẩn các trang khác.",
+            n=len(found),
+        )
     if not found:
         raise _refuse(
             path,
@@ -187,23 +192,38 @@ def read_schedule(path: Path, job: Job) -> Schedule:
     header, body = rows[start][1], rows[start + 1 :]
     if len(body) > bounds.SCHEDULE_ROWS or len(header) > bounds.SCHEDULE_COLUMNS:
         most = f"{bounds.SCHEDULE_ROWS} × {bounds.SCHEDULE_COLUMNS}"
-        raise _refuse(path, "it is larger than the limit of {most} cells. Split it.", "lớn hơn giới hạn {most} ô. Hãy chia nhỏ.", most=most)
+        raise _refuse(
+            path,
+            "it is larger than the limit of {most} cells. Split it.",
+            "lớn hơn giới hạn {most} ô. Hãy chia nhỏ.",
+            most=most,
+        )
     columns: list[Column] = each(header, lambda heading: _column(heading, job))
     keys = [column.key for column in columns if column.key]
     for key in keys:
         if keys.count(key) > 1:
-            raise _refuse(path, "two columns give {key}. Keep one.", "có hai cột cùng là {key}. Hãy giữ lại một.", key=key)
+            raise _refuse(
+                path, "two columns give {key}. Keep one.", "có hai cột cùng là {key}. Hãy giữ lại một.", key=key
+            )
     if body and any(cell.strip("-") for cell in body[0][1]) and _is_units(body[0][1], columns):
         units = body.pop(0)[1] + [""] * len(columns)
         columns = [_with_unit(column, cell.strip("[]()")) for column, cell in zip(columns, units, strict=False)]
     if not body:
-        raise _refuse(path, "there is no row under the header. Add one for each member.", "không có hàng nào dưới tiêu đề. Hãy thêm một hàng cho mỗi cấu kiện.")
+        raise _refuse(
+            path,
+            "there is no row under the header. Add one for each member.",
+            "không có hàng nào dưới tiêu đề. Hãy thêm một hàng cho mỗi cấu kiện.",
+        )
     numeric = [place for place, column in enumerate(columns) if column.declared and column.declared.numeric]
     numbers = {cells[p] for _, cells in body for p in numeric if p < len(cells) and not isinstance(cells[p], Number)}
     style = style_of(numbers, job.settings.get("decimal"))
     carried = [column.heading for column in columns if column.heading and not column.key]
     warnings = [
-        say("Column {h} is no key of a job. It is copied and not used.", "Cột {h} không phải khóa của bài toán. Cột này được chép lại và không được dùng.", h=quoted(heading))
+        say(
+            "Column {h} is no key of a job. It is copied and not used.",
+            "Cột {h} không phải khóa của bài toán. Cột này được chép lại và không được dùng.",
+            h=quoted(heading),
+        )
         for heading in carried
     ]
     return Schedule([_row(line, cells, columns, style) for line, cells in body], carried, warnings)

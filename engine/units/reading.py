@@ -132,7 +132,11 @@ def read_unit(text: str, expected: Unit) -> tuple[float, float]:
         return found
     if not expected.text:
         raise UnitError(
-            say("It is a pure number: leave out {text}.", "Đây là số không thứ nguyên: hãy bỏ {text}.", text=quoted(text))
+            say(
+                "It is a pure number: leave out {text}.",
+                "Đây là số không thứ nguyên: hãy bỏ {text}.",
+                text=quoted(text),
+            )
         )
     raise UnitError(
         say(

@@ -34,9 +34,7 @@ def convection(h, gas):
 
 def wall_series(x, biot, fourier):
     """Excess temperature over its first value in a plane wall; x runs from the insulated face to 1."""
-    roots = np.array(
-        [brentq(lambda r: r * np.tan(r) - biot, n * np.pi, (n + 0.499999) * np.pi) for n in range(60)]
-    )
+    roots = np.array([brentq(lambda r: r * np.tan(r) - biot, n * np.pi, (n + 0.499999) * np.pi) for n in range(60)])
     weights = 4 * np.sin(roots) / (2 * roots + np.sin(2 * roots)) * np.exp(-(roots**2) * fourier)
     return np.cos(np.multiply.outer(x, roots)) @ weights
 
@@ -75,9 +73,7 @@ def test_layers_in_steady_state_add_their_resistances():
     sides = [Face("bottom", convection(50.0, 820.0), heated=True), Face("top", convection(10.0, 20.0))]
     field = Problem(wall, sides, 4e5).solve()
     flow = 800 / (1 / 50 + 0.2 + 0.1 + 1 / 10)
-    assert field.at(4e5).theta(0, [-0.02, 0, 0.1]) == pytest.approx(
-        20 + flow * np.array([0.4, 0.2, 0.1]), abs=0.5
-    )
+    assert field.at(4e5).theta(0, [-0.02, 0, 0.1]) == pytest.approx(20 + flow * np.array([0.4, 0.2, 0.1]), abs=0.5)
     assert [rise[-1] for rise in field.unexposed_rise] == pytest.approx([flow / 10] * 2, abs=0.5)
 
 
@@ -157,9 +153,7 @@ def test_the_highest_temperature_is_kept_while_the_fire_cools():
 
 
 def test_a_short_burst_late_in_a_quiet_fire_is_not_stepped_over():
-    burst = Face(
-        "bottom", lambda t, theta, _: np.interp(t, [5000, 5030, 5060], [0, 1e5, 0]) + 0 * theta, heated=True
-    )
+    burst = Face("bottom", lambda t, theta, _: np.interp(t, [5000, 5030, 5060], [0, 1e5, 0]) + 0 * theta, heated=True)
     field = Problem(slab(0.1, PLAIN), [burst], 10_000).solve()
     assert field.stored_energy(10_000) == pytest.approx(3e6, rel=5e-3)
 

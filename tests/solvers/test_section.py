@@ -10,9 +10,7 @@ RECTANGLE = Region.of([0, 0, 300, 600])
 
 def block(region, levels, areas, reference=300.0, prestrain=0.0):
     each = np.ones(len(levels))
-    bars = Bars(
-        np.array(levels, float), np.array(areas, float), 500 * each, 500 * each, 2e5 * each, prestrain * each
-    )
+    bars = Bars(np.array(levels, float), np.array(areas, float), 500 * each, 500 * each, 2e5 * each, prestrain * each)
     return BlockSection(region, np.full(len(region.boxes), 30.0), bars, reference, 0.8, 0.0035, 0.002)
 
 

@@ -48,9 +48,7 @@ def thomas(q, z):
 def door_flow(gas):
     """Steady exchange through ROOM's door with a well-mixed room (Kawagoe)."""
     ratio = AMBIENT / gas
-    return (
-        2 / 3 * 0.7 * 2 * math.sqrt(2) * AIR * math.sqrt(2 * G * (1 - ratio) / (1 + ratio ** (-1 / 3)) ** 3)
-    )
+    return 2 / 3 * 0.7 * 2 * math.sqrt(2) * AIR * math.sqrt(2 * G * (1 - ratio) / (1 + ratio ** (-1 / 3)) ** 3)
 
 
 def test_an_insulated_room_settles_where_the_door_carries_the_heat_away():
@@ -65,9 +63,7 @@ def test_a_thin_lining_settles_at_its_thermal_resistance():
     loss = 92 / (1 / 35 + 0.01 / 0.2 + 0.005 / 0.05 + 1 / 9)
     expected = brentq(lambda gas: (door_flow(gas) * C + loss) * (gas - AMBIENT) - 1e6, 300, 3000)
     model = replace(adiabatic(lambda t: 1e6), convection=lambda gas, face: 35 * (gas - face))
-    assert simulate(replace(ROOM, linings=(sheet,)), model, [3600]).upper[-1] == pytest.approx(
-        expected, abs=0.2
-    )
+    assert simulate(replace(ROOM, linings=(sheet,)), model, [3600]).upper[-1] == pytest.approx(expected, abs=0.2)
 
 
 def test_a_sealed_room_heats_at_constant_volume():
@@ -80,9 +76,7 @@ def test_a_sealed_room_heats_at_constant_volume():
 def test_a_thick_lining_under_a_steady_flux_warms_as_the_root_of_time(seconds):
     linings = Linings([Patch(2.0, 0, 3, (BRICK,))], 3600)
     start = np.zeros(len(linings.capacity))
-    end = solve_ivp(lambda t, y: linings.rates(y, [2e4], [0.0]), (0, seconds), start, "LSODA", rtol=1e-7).y[
-        :, -1
-    ]
+    end = solve_ivp(lambda t, y: linings.rates(y, [2e4], [0.0]), (0, seconds), start, "LSODA", rtol=1e-7).y[:, -1]
     assert end[0] == pytest.approx(2e4 * math.sqrt(seconds / (math.pi * 1.6e6 * 0.84)), rel=0.005)
 
 

@@ -85,9 +85,7 @@ def describe_bifurcation(structure: Structure, state: Array, mode: Array, progre
     structure.residual(state + 1e-6 * mode)
     bends = (structure.work.modes - modes)[:, n : 3 * n].reshape(-1, 2, n)
     tilts = (structure.work.chord - chord)[:, 1:] / mesh.elements.length[:, None]
-    leverage = mesh.elements.length * (
-        ((bends @ mesh.basis.bowing) * bends).sum(axis=(1, 2)) + (tilts**2).sum(axis=1)
-    )
+    leverage = mesh.elements.length * (((bends @ mesh.basis.bowing) * bends).sum(axis=(1, 2)) + (tilts**2).sum(axis=1))
     driving = -thrusts * leverage
     member = int(np.bincount(mesh.member, driving).argmax())
     failure = _at(
@@ -119,10 +117,7 @@ def describe_collapse(
 
 
 def _thrust(structure: Structure, leverage: Array) -> float:
-    return (
-        float(-(structure.work.forces[..., 0] @ structure.mesh.basis.weights) @ leverage)
-        / structure.load_factor
-    )
+    return float(-(structure.work.forces[..., 0] @ structure.mesh.basis.weights) @ leverage) / structure.load_factor
 
 
 def _lengths(structure: Structure) -> Array:
@@ -134,9 +129,7 @@ def _effort(structure: Structure, change: Array) -> Array:
     return (change**2 * structure.work.elastic[:, None, :3]).sum(axis=2) * _lengths(structure)
 
 
-def _at(
-    kind: Kind, progress: float, structure: Structure, score: Array, member: int | None = None
-) -> Failure:
+def _at(kind: Kind, progress: float, structure: Structure, score: Array, member: int | None = None) -> Failure:
     """The failure placed in the member with the highest `score`, at its most strained section."""
     owner = structure.mesh.member
     if member is None:

@@ -125,9 +125,7 @@ def strain_sections(mesh: Elements, basis: Basis, work: Work) -> None:
 
 
 @njit(cache=True, error_model="numpy")
-def resist(
-    mesh: Elements, basis: Basis, corrections: Array, load_factor: float, work: Work, residual: Array
-) -> float:
+def resist(mesh: Elements, basis: Basis, corrections: Array, load_factor: float, work: Work, residual: Array) -> float:
     """Subtract the elements' resistance from `residual`; return twice the elastic energy they store."""
     count, size = work.modes.shape
     n = len(basis.weights)
@@ -167,9 +165,7 @@ def resist(
             near = (below * corrections[row, 0] + above * corrections[row + 1, 0]) * rigidity / length
             far = (below * corrections[row, 1] + above * corrections[row + 1, 1]) * rigidity / length
             # Without axial force a uniform load p does p L^3 / 12 of work on the first end slope.
-            fixed_end = (
-                (below * corrections[row, 2] + above * corrections[row + 1, 2]) * 12 * mesh.loads[e, k]
-            )
+            fixed_end = (below * corrections[row, 2] + above * corrections[row + 1, 2]) * 12 * mesh.loads[e, k]
             work.springs[e, plane, 0], work.springs[e, plane, 1] = near, far
             force[k] += near * modes[k] + far * modes[k + 1] - load_factor * fixed_end
             force[k + 1] += far * modes[k] + near * modes[k + 1] + load_factor * fixed_end

@@ -99,9 +99,7 @@ def _stabilise(structure: Structure, last: float) -> float:
     return damping
 
 
-def _advance(
-    structure: Structure, state: Array, change: Array, residual: Array, stretch: bool
-) -> tuple[Array, Array]:
+def _advance(structure: Structure, state: Array, change: Array, residual: Array, stretch: bool) -> tuple[Array, Array]:
     """Move along `change` to about where the energy stops falling; beyond its end only if `stretch`."""
     longest = LONGEST_MOVE / structure.move(change)
     start = change @ residual

@@ -36,9 +36,7 @@ def sample_steel(
     stresses = stress(strains.ravel(), np.repeat(temperatures, len(progress))).reshape(strains.shape)
     curves = _cubics(progress, stresses)
     expansion = thermal_strain(temperatures)
-    return Steel(
-        temperatures, stiffness, limit, expansion - expansion[0], curves, yield_strain, limiting_strain
-    )
+    return Steel(temperatures, stiffness, limit, expansion - expansion[0], curves, yield_strain, limiting_strain)
 
 
 def _cubics(progress: Array, stresses: Array) -> Array:

@@ -110,9 +110,7 @@ def _roles(frame: Frame, layout: Layout) -> Indices:
     return roles.reshape(-1, 3 * n + TWIST_MODES)
 
 
-def _imperfect(
-    frame: Frame, layout: Layout, basis: Basis, chain: Indices, signs: Array
-) -> tuple[Array, Array]:
+def _imperfect(frame: Frame, layout: Layout, basis: Basis, chain: Indices, signs: Array) -> tuple[Array, Array]:
     """Node positions after bow and sway, and the bow's curvatures as (element, plane, point)."""
     start, end = (layout.positions[layout.ends[:, side], None] for side in (0, 1))
     origin, finish = (layout.positions[layout.span_ends[:, side], None] for side in (0, 1))

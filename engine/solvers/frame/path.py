@@ -106,9 +106,7 @@ class Tracer:
     def _buckle(self, unstable: Outcome) -> Outcome:
         structure, outcome = self.structure, unstable
         mode = buckling_mode(structure)
-        self._bifurcations.append(
-            describe_bifurcation(structure, unstable.state, mode, self.path.progress[-1])
-        )
+        self._bifurcations.append(describe_bifurcation(structure, unstable.state, mode, self.path.progress[-1]))
         for nudge in NUDGES:
             outcome = descend(structure, self.limits, outcome.state + nudge * mode)
             if outcome.found is not Found.UNSTABLE:
@@ -121,9 +119,7 @@ class Tracer:
         forces = self.structure.loads[: self.structure.nodal].reshape(-1, 6)[:, :3]
         fall = (outcome.state - self.path.states[-1])[: self.structure.nodal].reshape(-1, 6)[:, :3]
         allowed = SNAP * mesh.elements.length.mean() * mesh.frame.elements
-        return outcome.buckling and bool(
-            ((forces * fall).sum(axis=1) > allowed * np.linalg.norm(forces, axis=1)).any()
-        )
+        return outcome.buckling and bool(((forces * fall).sum(axis=1) > allowed * np.linalg.norm(forces, axis=1)).any())
 
     def _settle_bifurcations(self) -> None:
         """Date the failure from the first buckling that shed no load: what followed was no real reserve.
@@ -138,6 +134,4 @@ class Tracer:
             path.failure = next(fatal, path.failure)
             kept = path.progress.index(path.failure.progress) + 1
             del path.progress[kept:], path.states[kept:]
-        path.buckled = [
-            event.failure for event in self._bifurcations if event.failure.progress < path.progress[-1]
-        ]
+        path.buckled = [event.failure for event in self._bifurcations if event.failure.progress < path.progress[-1]]

@@ -42,9 +42,7 @@ def take_snapshot(structure: Structure, state: Array, temperatures: Array) -> Sn
     spread = structure.load_factor * 12 * mesh.elements.loads[:, [n, 2 * n], None] / length[..., None]
     shears = np.diff(ends) / length[..., None] + spread * (mesh.basis.places - 0.5)
     torque = np.broadcast_to((work.mode_forces[:, [3 * n + 1]] - work.mode_forces[:, [3 * n]]) / 2, (len(length), n))
-    forces = np.stack(
-        [work.forces[..., 0], shears[:, 1], shears[:, 0], torque, moments[:, 0], moments[:, 1]], -1
-    )
+    forces = np.stack([work.forces[..., 0], shears[:, 1], shears[:, 0], torque, moments[:, 0], moments[:, 1]], -1)
     with_cold = np.append(temperatures, AMBIENT)
 
     def by_member(values: Array) -> Array:

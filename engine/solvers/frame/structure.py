@@ -33,13 +33,10 @@ class Structure:
         groups = {key: i for i, key in enumerate(dict.fromkeys(keys))}
         self.group = np.array([groups[key] for key in keys], dtype=np.int64)[mesh.member]
         self._laws = {
-            steel: np.array([(i, key[1]) for key, i in groups.items() if key[0] is steel]).T
-            for steel, _ in groups
+            steel: np.array([(i, key[1]) for key, i in groups.items() if key[0] is steel]).T for steel, _ in groups
         }
         self.constants, self._curves = np.empty((len(groups), 4)), np.empty((len(groups), INTERVALS, 4))
-        torsion = np.array(
-            [bar.section.torsional_stiffness / bar.section.steel.modulus[0] for bar in frame.members]
-        )
+        torsion = np.array([bar.section.torsional_stiffness / bar.section.steel.modulus[0] for bar in frame.members])
         self._shape = np.column_stack([mesh.sections.properties[mesh.sections.kind], torsion[mesh.member]])
 
         self._held = np.flatnonzero(mesh.equation < 0)

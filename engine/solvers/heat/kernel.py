@@ -73,9 +73,7 @@ def linearise(
 
 
 @compiled
-def factorise(
-    links: Unsigned, conductance: Array, diagonal: Array, inverse: Array, ratio: Array, out: Array
-) -> None:
+def factorise(links: Unsigned, conductance: Array, diagonal: Array, inverse: Array, ratio: Array, out: Array) -> None:
     """Modified incomplete Cholesky factors, which are exact for a slab of one link per pair of nodes."""
     for node in range(diagonal.size):
         inverse[node] = diagonal[node]
@@ -91,9 +89,7 @@ def factorise(
 
 
 @compiled
-def precondition(
-    links: Unsigned, inverse: Array, ratio: Array, residual: Array, z: Array
-) -> tuple[float, float]:
+def precondition(links: Unsigned, inverse: Array, ratio: Array, residual: Array, z: Array) -> tuple[float, float]:
     """Solves with the incomplete factors into `z`; returns its product with the residual, and its size."""
     for node in range(z.size):
         z[node] = residual[node]
@@ -165,12 +161,8 @@ def gains_at(tables: Tables, first: int, start: float, end: float, gain: Array) 
     spike = False
     for e in range(gain.size):
         row = tables.gain[e]
-        gain[e] = row[last] + (row[last + 1] - row[last]) * (end - times[last]) / (
-            times[last + 1] - times[last]
-        )
-        before = row[first] + (row[first + 1] - row[first]) * (start - times[first]) / (
-            times[first + 1] - times[first]
-        )
+        gain[e] = row[last] + (row[last + 1] - row[last]) * (end - times[last]) / (times[last + 1] - times[last])
+        before = row[first] + (row[first + 1] - row[first]) * (start - times[first]) / (times[first + 1] - times[first])
         for k in range(first + 1, last + 1):
             chord = before + (gain[e] - before) * (times[k] - start) / (end - start)
             spike = spike or abs(row[k] - chord) > 0.01 * abs(row[k]) + 100.0

@@ -55,9 +55,7 @@ class Mesh:
             v = np.hypot(u - self.shape.centre[0], v - self.shape.centre[1])
         if not isinstance(self.shape, Rectangles):
             u = np.zeros_like(v)
-        folded = [
-            x if at is None else at - abs(x - at) for x, at in zip((u, v), self.layout.mirrors, strict=True)
-        ]
+        folded = [x if at is None else at - abs(x - at) for x, at in zip((u, v), self.layout.mirrors, strict=True)]
         return self.weigh(*folded)
 
     def weigh(self, u: Array, v: Array) -> tuple[Indices, Array]:
@@ -77,9 +75,7 @@ class Mesh:
         return np.stack(nodes, -1), np.stack([(1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b], -1)
 
 
-def build_mesh(
-    shape: Shape, layout: Layout, lines: tuple[Array, Array], counts: tuple[Indices, Indices]
-) -> Mesh:
+def build_mesh(shape: Shape, layout: Layout, lines: tuple[Array, Array], counts: tuple[Indices, Indices]) -> Mesh:
     """`counts` is the number of cells into which `lines` divide each block, along each axis."""
     block = np.ix_(*(np.repeat(np.arange(each.size), each) for each in counts))
     cells = layout.blocks[block]
@@ -94,14 +90,10 @@ def build_mesh(
     nodes = np.where(used, np.cumsum(used).reshape(used.shape) - 1, NOTHING)
     if not isinstance(shape, Rectangles):
         nodes[1] = nodes[0]
-    return Mesh(
-        shape, layout, lines, cells, nodes, connect(lines, cells, edges, nodes, isinstance(shape, Disc))
-    )
+    return Mesh(shape, layout, lines, cells, nodes, connect(lines, cells, edges, nodes, isinstance(shape, Disc)))
 
 
-def connect(
-    lines: tuple[Array, Array], cells: Indices, edges: Indices, nodes: Indices, radial: bool
-) -> Network:
+def connect(lines: tuple[Array, Array], cells: Indices, edges: Indices, nodes: Indices, radial: bool) -> Network:
     i, j = np.nonzero(cells != NOTHING)
     width, low, high = np.diff(lines[0])[i], lines[1][j], lines[1][j + 1]
     height = high - low
@@ -118,9 +110,7 @@ def connect(
     across, up = height / width / 2, girth(0.5) * width / height / 2
     first, second = store_of[[0, 2, 0, 1]], store_of[[1, 3, 2, 3]]
     distinct = first != second
-    links, factors = merge(
-        (first * stores.size + second)[distinct], np.array([across, across, up, up])[distinct]
-    )
+    links, factors = merge((first * stores.size + second)[distinct], np.array([across, across, up, up])[distinct])
     link_stores = np.stack(np.divmod(links, stores.size), axis=1)
 
     exposure = np.repeat(edges[:, i, j], 2, axis=0)

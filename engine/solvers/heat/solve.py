@@ -72,9 +72,7 @@ class Problem:
         mesh = build_mesh(self.shape, self.layout, lines, counts)
         count, tolerance = mesh.node_count, tolerance or STEP_TOLERANCE / (fineness * split) ** 2
         steps = min(MAX_STEPS, MAX_STORED // count)
-        status, times, history = kernel.march(
-            mesh.network, self.tables, count, self.initial, tolerance, steps
-        )
+        status, times, history = kernel.march(mesh.network, self.tables, count, self.initial, tolerance, steps)
         if status != kernel.DONE:
             raise HeatError("stalled" if status == kernel.STALLED else "too_many_steps", t=float(times[-1]))
         if not history.max() <= HOTTEST:

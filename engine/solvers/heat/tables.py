@@ -31,9 +31,7 @@ def integral(material: Material, law: Law, name: str) -> Array:
     bad = ~(np.isfinite(values) & (values > 0))
     if bad.any():
         raise HeatError("bad_law", material=material.name, law=name, theta=float(theta[bad][0]))
-    return (
-        np.append(0.0, np.cumsum(values)[SAMPLES_PER_KELVIN - 1 :: SAMPLES_PER_KELVIN]) / SAMPLES_PER_KELVIN
-    )
+    return np.append(0.0, np.cumsum(values)[SAMPLES_PER_KELVIN - 1 :: SAMPLES_PER_KELVIN]) / SAMPLES_PER_KELVIN
 
 
 def sample_times(duration: float) -> Array:
@@ -61,9 +59,7 @@ def split_flux(flux: Flux, emissivity: float, times: Array) -> tuple[Array, Arra
     return gain, loss
 
 
-def tabulate(
-    materials: Sequence[Material], exposures: Sequence[tuple[Flux, float]], duration: float
-) -> Tables:
+def tabulate(materials: Sequence[Material], exposures: Sequence[tuple[Flux, float]], duration: float) -> Tables:
     times = sample_times(duration)
     gains, losses = zip(*(split_flux(flux, emissivity, times) for flux, emissivity in exposures), strict=True)
     return Tables(
@@ -78,9 +74,7 @@ def tabulate(
 def diffusivities(tables: Tables) -> Array:
     """Of each material, averaged over the first few hundred degrees of heating."""
     cold, hot = np.searchsorted(KELVINS, [REFERENCE, 400.0])
-    return (tables.potential[:, hot] - tables.potential[:, cold]) / (
-        tables.enthalpy[:, hot] - tables.enthalpy[:, cold]
-    )
+    return (tables.potential[:, hot] - tables.potential[:, cold]) / (tables.enthalpy[:, hot] - tables.enthalpy[:, cold])
 
 
 def skins(tables: Tables) -> Array:

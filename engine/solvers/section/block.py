@@ -70,9 +70,7 @@ class BlockSection:
         bars, (top, height) = self.bars, self.span()
         x = height * np.where(stage <= 1, np.maximum(stage, 1e-9), 1 / np.maximum(2 - stage, 1e-9))
         pivot = (1 - self.squash_strain / self.crushing_strain) * height
-        curvature = np.where(
-            stage <= 1, self.crushing_strain / x, self.squash_strain / np.maximum(x - pivot, 1e-30)
-        )
+        curvature = np.where(stage <= 1, self.crushing_strain / x, self.squash_strain / np.maximum(x - pivot, 1e-30))
         strain = curvature[:, None] * (x[:, None] - (top - bars.z))
         stress = np.clip(bars.modulus * (strain - bars.prestrain), -bars.tension, bars.compression)
         # Bars in the burnt cover above the concrete are still compressed at stage 0: ease them into tension.

@@ -61,9 +61,7 @@ class FibreSection:
 
     def axial_range(self) -> tuple[float, float]:
         """Bounds that no state passes: every fibre at its own strength."""
-        return float(self.area @ self.table.min(axis=1)[self.row]), float(
-            self.area @ self.table.max(axis=1)[self.row]
-        )
+        return float(self.area @ self.table.min(axis=1)[self.row]), float(self.area @ self.table.max(axis=1)[self.row])
 
     def curve(self, axial: float, lever: float = 0.0) -> Curve:
         """The curve, and the two points on it between which a member stands.

@@ -86,9 +86,7 @@ def _march(
             raise IntegrationError(time, str(error)) from error
         if not solution.success:
             raise IntegrationError(float(solution.t[-1]), solution.message)
-        instants += [
-            Instant(float(t), model, y) for t, y in zip(solution.t[1:], solution.y.T[1:], strict=True)
-        ]
+        instants += [Instant(float(t), model, y) for t, y in zip(solution.t[1:], solution.y.T[1:], strict=True)]
         for name, times in zip(criteria, solution.t_events or [], strict=True):
             if len(times):
                 return instants, name

@@ -63,9 +63,7 @@ class Model(ABC):
 
     def back_losses(self, state: Array) -> list[float]:
         backs = state[self.size + self.linings.backs].tolist()
-        return [
-            p.area * self.laws.back_loss(back) for p, back in zip(self.linings.patches, backs, strict=True)
-        ]
+        return [p.area * self.laws.back_loss(back) for p, back in zip(self.linings.patches, backs, strict=True)]
 
     def expansion(self, excess: float, zones: tuple[Zone, ...]) -> tuple[float, list[float], list[float]]:
         """Rates of the pressure, and of each zone's temperature and volume, in a room of fixed volume."""
@@ -155,13 +153,9 @@ class TwoZone(Model):
         )
         gained = [a + b for a, b in zip(from_upper, from_lower, strict=True)]
         convected = smoke + spilt - air - vapour
-        return Exchange(
-            (upper, lower), inflow, out_lower + out_upper, fuel, fire, convected, radiated, gained
-        )
+        return Exchange((upper, lower), inflow, out_lower + out_upper, fuel, fire, convected, radiated, gained)
 
-    def _losses(
-        self, state: Array, hot: float, cool: float, level: float
-    ) -> tuple[list[float], list[float], float]:
+    def _losses(self, state: Array, hot: float, cool: float, level: float) -> tuple[list[float], list[float], float]:
         """Heat from the upper and from the lower layer to each patch, and radiation out of the openings."""
         laws, patches = self.laws, self.linings.patches
         above = [patch.area * patch.share_above(level) for patch in patches]
@@ -172,9 +166,7 @@ class TwoZone(Model):
         from_upper, from_lower = [], []
         for patch, bathed, face in zip(patches, above, self.faces(state), strict=True):
             clear = patch.area - bathed
-            from_upper.append(
-                bathed * laws.convection(hot, face) + (bathed + view * clear) * laws.radiation(hot, face)
-            )
+            from_upper.append(bathed * laws.convection(hot, face) + (bathed + view * clear) * laws.radiation(hot, face))
             from_lower.append(clear * laws.convection(cool, face))
         return from_upper, from_lower, laws.opening_radiation(self.open_area - (1 - view) * open_below, hot)
 
