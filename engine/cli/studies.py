@@ -104,7 +104,7 @@ def study(
     chunk: Chunk = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Run the sweep or the random samples of a job's [study] table. -o writes a report, or the samples as .xlsx or .csv."""
+    """Run a job's [study] table. -o writes a report, or the samples as .xlsx or .csv."""
     with reported(lang, format, job) as (lang, as_json):
         spare(outputs or (), job)
         loaded = job_from(job, sets, clauses)

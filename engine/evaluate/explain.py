@@ -80,7 +80,8 @@ def where(step: Step, lang: str) -> str:
     """What is set to another value for this step."""
     registry, write = step.work.scope.context.registry, Notation(lang)
     return write.comma.join(
-        f"{symbol(registry, name)} = {write.value(value, _own_kind(registry, name), 4, registry.quantities[name].choices).text}"
+        f"{symbol(registry, name)} = "
+        + write.value(value, _own_kind(registry, name), 4, registry.quantities[name].choices).text
         for name, value in step.rebound.items()
     )
 

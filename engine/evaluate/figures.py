@@ -115,9 +115,7 @@ class Sketch:
 
 
 def figures(derivation: Derivation) -> list[Figure]:
-    computed = {
-        step.quantity for step in derivation.steps if step.origin == "rule" and not step.state == "out_of_scope"
-    }
+    computed = {step.quantity for step in derivation.steps if step.origin == "rule" and step.state != "out_of_scope"}
     found = []
     for source in derivation.job.registry.sources:
         for spec in source.content.figure:

@@ -229,7 +229,8 @@ def _overridden(data: Mapping[str, Any], changes: Mapping[str, Any], registry: R
         if name in found:
             table[short] = found.pop(name)
         steps = [int(index) - 1 if index else field for index, field in re.findall(r"\[(\d{1,6})\]|\.(\w+)", rest)]
-        holder, last = table, short
+        last: Any = short
+        holder = table
         try:
             if re.sub(r"\[[1-9]\d{0,5}\]|\.\w+", "", rest):
                 raise KeyError(rest)

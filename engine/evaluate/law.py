@@ -57,7 +57,8 @@ class BoundLaw:
         if size_of(work.args) is None and work.scope.size is None:
             self.frame.operands[work] = True
             return
-        for key, where in (work.rules or {work.name: True}).items():
+        reached_by: dict[Any, Mask] = dict(work.rules) or {work.name: True}
+        for key, where in reached_by.items():
             reached = both(mask, where)
             if some(reached) and key not in self._cited:
                 self._cited.add(key)

@@ -245,13 +245,16 @@ class Checker:
         return FLAG if node.name == "listed" else Kind("list", item=row)
 
 
+_Node = tree.Node
+
+
 @dataclass(frozen=True)
 class Formula:
     """A parsed and checked formula."""
 
     text: str
-    tree: tree.Node
-    kinds: Mapping[tree.Node, Kind]
+    tree: _Node
+    kinds: Mapping[_Node, Kind]
 
     @property
     def kind(self) -> Kind:

@@ -92,7 +92,7 @@ class Printer:
 
     formula: Formula
     quantities: Mapping[str, Any]
-    notation: Notation = Notation()
+    notation: Notation = field(default_factory=Notation)
     symbols: Mapping[str, str] = field(default_factory=dict)
     shown: Shown = field(default_factory=Shown)
     numbers: bool = False

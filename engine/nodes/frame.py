@@ -115,7 +115,8 @@ def _worded(**place: str) -> Iterator[None]:
         text = say(
             "The frame analysis did not converge at {temperature} °C and a load factor of {load_factor}. This is not a "
             "collapse, and there is no result. Try more frame.elements, or a small frame.bow.",
-            "Phân tích khung không hội tụ tại {temperature} °C và hệ số tải trọng {load_factor}. Đây không phải sụp đổ, "
+            "Phân tích khung không hội tụ tại {temperature} °C và hệ số tải trọng {load_factor}. Đây "
+            "không phải sụp đổ, "
             "và không có kết quả. Hãy tăng frame.elements hoặc thêm frame.bow nhỏ.",
             **error.place,
         )

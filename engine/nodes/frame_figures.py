@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..drawing import Mark
+from ..drawing import Mark, Style
 from ..problems import Words, say
 from . import node
 from .frame import Outcome
@@ -58,7 +58,7 @@ def plasticity(response: Outcome) -> list[Mark]:
     fibres = frame.members[failure.member].section.fibres
     station = failure.element % frame.elements * frame.points + failure.point
     plastic = response.snapshot(found.end).plastic[failure.member, station]
-    kinds = {
+    kinds: dict[int, tuple[Style, Words]] = {
         0: ("wall", Words("Elastic", "Đàn hồi")),
         1: ("member", Words("Yielded in tension", "Chảy dẻo do kéo")),
         -1: ("fire", Words("Yielded in compression", "Chảy dẻo do nén")),

@@ -280,7 +280,8 @@ def _depths(state: Heated, theta: float, side: str, across: Any) -> Any:
     """How far in from a face the section is hotter than `theta`, along a line at each place `across` it."""
     y0, z0, y1, z1 = state.solved.box
     level = side in ("left", "right")
-    along = np.linspace(*((y0, y1) if level else (z0, z1))[:: 1 if side in ("left", "bottom") else -1], 801)
+    start, end = ((y0, y1) if level else (z0, z1))[:: 1 if side in ("left", "bottom") else -1]
+    along = np.linspace(start, end, 801)
     found = []
     for place in across:
         values = state.snapshot.sample(*((along, place) if level else (place, along)))

@@ -251,7 +251,8 @@ def _solved(search: _Search) -> Solution:
         reasons = search.faults[min(scoped, key=lambda x: abs(x - search.start))]
         return Solution(key, None, declared.unit, join([text, *(p.text for p in reasons)]), state="out_of_scope")
     text = say(
-        "{which} value of {key} from {low} to {high} satisfies {names}. The search and the clauses' scope go no further.",
+        "{which} value of {key} from {low} to {high} satisfies {names}. "
+        "The search and the clauses' scope go no further.",
         "{which} giá trị của {key} từ {low} đến {high} thỏa mãn {names}. Phép tìm và phạm vi áp dụng chỉ đến đó.",
         which=Words("Every", "Mọi") if "pass" in outcomes else Words("No", "Không có"),
         key=key,

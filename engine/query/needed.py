@@ -77,7 +77,8 @@ class Needs:
 
     def _missing(self, chosen: dict[str, Any]) -> tuple[dict[str, tuple[Quantity, Words]], Work]:
         """What is missing is taken as given but unknown, until nothing more comes to light."""
-        job, found = self.job, {}
+        job = self.job
+        found: dict[str, Any] = {}
         quantities = job.registry.quantities
         while True:
             with np.errstate(all="ignore"):

@@ -128,7 +128,9 @@ def needs_blocks(answer: Needs, lang: str) -> Iterator[Block]:
                 [Cell(need.key, "strong"), Cell(f"{need.described(lang)}. {need.default or need.routes.pick(lang)}")]
             )
             rows += [[Cell(f"  = {word}"), Cell(f"+ {', '.join(names)}")] for word, names in need.then.items() if names]
-        yield from [Heading(title.pick(lang)), Table([], rows, (1, 3))] if rows else ()
+        if rows:
+            yield Heading(title.pick(lang))
+            yield Table([], rows, (1, 3))
 
 
 def uses_blocks(answer: Uses, lang: str) -> Iterator[Block]:
@@ -155,7 +157,8 @@ def verify_blocks(answer: Verification, lang: str) -> Iterator[Block]:
     if answer.ok:
         text = _pick(
             "Verified: nothing was edited, no clause has changed, and the replay agrees within {t} (relative).",
-            "Đã xác minh: không có chỉnh sửa, các điều khoản không đổi, và kết quả tính lại khớp với sai số tương đối {t}.",
+            "Đã xác minh: không có chỉnh sửa, các điều khoản không đổi, "
+            "và kết quả tính lại khớp với sai số tương đối {t}.",
             lang,
             t=answer.tolerance,
         )
@@ -180,6 +183,6 @@ def diff_blocks(answer: Comparison, lang: str) -> Iterator[Block]:
             _pick("They first part at {text}.", "Khác biệt đầu tiên tại {text}.", lang, text=answer.first.text)
         )
     for key, found in (("results", answer.results), ("inputs", answer.inputs), ("clause", answer.clauses)):
-        yield from (
-            [Heading(WORDS[key].pick(lang)), *(Paragraph(f"  {d.text.pick(lang)}") for d in found)] if found else ()
-        )
+        if found:
+            yield Heading(WORDS[key].pick(lang))
+            yield from (Paragraph(f"  {d.text.pick(lang)}") for d in found)

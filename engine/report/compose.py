@@ -237,7 +237,7 @@ class _Composer:
 
     def link(self, work: Any) -> tuple[int, str] | None:
         step = self.derivation.layout.place.get(work)
-        return step and (step.number, f"{step.title.pick(self.lang)}: {explain.result(step, self.write)}")
+        return (step.number, f"{step.title.pick(self.lang)}: {explain.result(step, self.write)}") if step else None
 
 
 def compose(derivation: Derivation, lang: str = "en", detail: str = "full", pictures: bool = True) -> Document:

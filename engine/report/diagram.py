@@ -57,7 +57,8 @@ def svg(graph: Any) -> str:
         words = "".join(
             f'<text x="{x}" y="{y + 14 + 13 * row}">{escape(text)}</text>' for row, text in enumerate(lines)
         )
-        box = f'<rect x="{x - _WIDTH / 2}" y="{y}" width="{_WIDTH}" height="{_HEIGHT}" rx="4" fill="{fill}" stroke="#495057"/>'
+        size = f'width="{_WIDTH}" height="{_HEIGHT}" rx="4"'
+        box = f'<rect x="{x - _WIDTH / 2}" y="{y}" {size} fill="{fill}" stroke="#495057"/>'
         parts.append(f"<g><title>{escape(name)}: {escape(node['title'])}</title>{box}{words}</g>")
     return "\n".join([*parts, "</svg>\n"])
 

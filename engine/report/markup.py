@@ -124,7 +124,8 @@ def latex(document: Document, files: list[str]) -> str:
                     rows = [" & ".join(map(_tex_cell, row)) + r" \\" for row in block.rows]
                     yield "\n".join([rf"\begin{{longtable}}{{{columns}}}", *head, *rows, r"\end{longtable}"])
                 case Working():
-                    yield rf"\medskip\textbf{{{_tex(block.label)}}}\quad {_tex(block.title)}\hfill {_tex(block.equation)}\nopagebreak"
+                    label_text, title, equation = map(_tex, (block.label, block.title, block.equation))
+                    yield rf"\medskip\textbf{{{label_text}}}\quad {title}\hfill {equation}\nopagebreak"
                     for line in block.lines(Notation(lang, True)):
                         parts = " ".join(rf"$\displaystyle {piece}$" for piece in pieces(line))
                         yield rf"\hangindent=3em\hspace*{{1.5em}}\emph{{{_tex(line.label.pick(lang))}}} {parts}"

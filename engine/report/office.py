@@ -18,12 +18,16 @@ from .model import Document
 _READER = "markdown-raw_html-raw_tex-raw_attribute-smart-citations-auto_identifiers-yaml_metadata_block-latex_macros"
 _WORD_STYLES = {
     "Normal": '<w:rPr><w:rFonts w:ascii="Cambria" w:hAnsi="Cambria" w:cs="Cambria"/><w:sz w:val="20"/></w:rPr>',
-    "BodyText": '<w:basedOn w:val="Normal"/><w:pPr><w:spacing w:before="40" w:after="60"/><w:ind w:left="284"/></w:pPr>',
-    "BlockText": '<w:basedOn w:val="Normal"/><w:pPr><w:pBdr>{box}</w:pBdr><w:spacing w:before="200" w:after="200"/></w:pPr>'
+    "BodyText": '<w:basedOn w:val="Normal"/><w:pPr><w:spacing w:before="40" w:after="60"/>'
+    '<w:ind w:left="284"/></w:pPr>',
+    "BlockText": '<w:basedOn w:val="Normal"/><w:pPr><w:pBdr>{box}</w:pBdr>'
+    '<w:spacing w:before="200" w:after="200"/></w:pPr>'
     '<w:rPr><w:sz w:val="24"/></w:rPr>',
-    "Compact": '<w:basedOn w:val="Normal"/><w:pPr><w:spacing w:before="30" w:after="30"/></w:pPr><w:rPr><w:sz w:val="18"/></w:rPr>',
+    "Compact": '<w:basedOn w:val="Normal"/><w:pPr><w:spacing w:before="30" w:after="30"/></w:pPr>'
+    '<w:rPr><w:sz w:val="18"/></w:rPr>',
     **{
-        f"Heading{level}": f'<w:basedOn w:val="Normal"/><w:pPr><w:keepNext/><w:spacing w:before="{before}" w:after="40"/>'
+        f"Heading{level}": f'<w:basedOn w:val="Normal"/><w:pPr><w:keepNext/>'
+        f'<w:spacing w:before="{before}" w:after="40"/>'
         f'<w:outlineLvl w:val="{level - 1}"/></w:pPr><w:rPr><w:b/><w:sz w:val="{size}"/></w:rPr>'
         for level, before, size in ((1, 0, 32), (2, 300, 24), (3, 160, 18))
     },

@@ -69,8 +69,10 @@ def _opening(study: Study, lang: str) -> Iterator[Block]:
     )
     if undecided and not study.plan.shape:
         text = say(
-            "{n} samples could not be judged. The upper limit counts them as failures; fractiles leave out those with no value.",
-            "{n} mẫu không kết luận được. Cận trên coi chúng là phá hoại; các phân vị bỏ qua những mẫu không có giá trị.",
+            "{n} samples could not be judged. The upper limit counts them as failures; "
+            "fractiles leave out those with no value.",
+            "{n} mẫu không kết luận được. Cận trên coi chúng là phá hoại; "
+            "các phân vị bỏ qua những mẫu không có giá trị.",
             n=undecided,
         )
         yield Paragraph(text.pick(lang), "warning")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -15,7 +16,7 @@ from .manual import write_manual
 
 def _prepare(app: Sphinx) -> None:
     if app.config.fireclause_manual:
-        write_manual(app.srcdir / app.config.fireclause_manual, registry_of(app.env))
+        write_manual(Path(str(app.srcdir), app.config.fireclause_manual), registry_of(app.env))
 
 
 def _style(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:

@@ -60,6 +60,15 @@ class Outcome:
         }
 
 
+def _ranks(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Mean ranks, centred and of length 1. scipy's rankdata takes several times the memory."""
+    order = np.argsort(numbers)
+    ordered, ranks = numbers[order], np.empty(len(numbers))
+    ranks[order] = ordered.searchsorted(ordered, "left") + ordered.searchsorted(ordered, "right")
+    ranks -= ranks.mean()
+    return ranks / np.linalg.norm(ranks)
+
+
 class Study:
     """`excluded` gives, for an exit status and a clause or key, how many samples it stopped, and the first."""
 
@@ -109,17 +118,12 @@ class Study:
     @cached_property
     def sensitivities(self) -> dict[str, dict[str, float]]:
         """Spearman's rank correlation of each result with each input. A result that never changes has none."""
-        from scipy.stats import rankdata
-
         found = {}
         for text, outcome in self.results.items() if not self.plan.shape else ():
             numbers = outcome.numbers[outcome.known]
             if len(numbers) > 2 and numbers.min() < numbers.max():
-                ranks = rankdata(numbers)
-                found[text] = {
-                    v.knob.key: float(np.corrcoef(ranks, rankdata(v.values[outcome.known]))[0, 1])
-                    for v in self.plan.variables
-                }
+                ranks = _ranks(numbers)
+                found[text] = {v.knob.key: float(ranks @ _ranks(v.values[outcome.known])) for v in self.plan.variables}
         return found
 
     @property

@@ -200,7 +200,8 @@ def plan_of(job: Job) -> Plan:
     study = _Table(job, "study", job.settings.get("study", {}), ("samples", "seed", "vary", "sweep"))
     if bool(study.typed.get("vary")) == bool(study.typed.get("sweep")):
         text = say(
-            "A study needs a [study] table with either `vary` or `sweep`. See `fireclause example study-office` and `study-chart`.",
+            "A study needs a [study] table with either `vary` or `sweep`. "
+            "See `fireclause example study-office` and `study-chart`.",
             "Cần có bảng [study] với `vary` hoặc `sweep`. Hãy xem `fireclause example study-office` và `study-chart`.",
         )
         raise InputError(text, "study")

@@ -2,29 +2,15 @@
 
 import contextlib
 import io
-import sys
-import time
 import tracemalloc
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from heat_problems import SIDES, concrete, faces, rectangle, slab
+from timing import timed
 
 from fireclause.solvers.heat import Problem
 
 MINUTES = 120
 PEER_CONCRETE = concrete(peak=2020, density=2400)
-
-
-def timed(work, repeats=5):
-    """The least CPU time of a few runs, and the result."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def peer_slab():
@@ -72,7 +58,3 @@ def main():
         seconds, field = timed(lambda fineness=fineness: problem.march(fineness, 2, 1.25), repeats=2)
         memory = peak_megabytes(lambda fineness=fineness: problem.march(fineness, 2, 1.25))
         print(f"  {field.mesh.cell_count} cells, {field.times.size} steps: {seconds:.3f} s, {memory:.1f} MB")
-
-
-if __name__ == "__main__":
-    main()

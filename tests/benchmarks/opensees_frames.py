@@ -51,3 +51,32 @@ def build(model: fr.Frame, elements: int):
 
 def words(values):
     return " ".join(str(value) for value in values)
+
+
+def _solve(peer, steps):
+    peer.eval("test NormDispIncr 1e-6 25")
+    return peer.eval(f"analyze {steps}").strip() == "0"
+
+
+def failure_temperature(model: fr.Frame, elements: int, step: float):
+    """The last temperature at which the frame stands with a positive definite tangent."""
+    peer, heated = build(model, elements)
+    peer.eval("system ProfileSPD; numberer RCM; constraints Plain; algorithm Newton; integrator LoadControl 0.1")
+    peer.eval("test NormDispIncr 1e-6 25; analysis Static")
+    assert _solve(peer, 10)
+    peer.eval("loadConst -time 0.0")
+    edge = 1.01 * abs(model.members[0].section.fibres.z).max()
+    theta = 20.0
+    while theta < 1000:
+        rise = theta + step - 20
+        load = f"eleLoad -ele {words(heated)} -type -beamThermal {rise} {-edge} {rise} {edge}"
+        peer.eval(f"pattern Plain 2 Constant {{\n{load}\n}}; integrator LoadControl 0")
+        if not model.plane:
+            # The space element adds the whole thermal force in a step's first iteration, so that one is discarded.
+            peer.eval("test NormDispIncr 1e-30 1; analyze 1; remove loadPattern 2; reactions")
+        if not _solve(peer, 1):
+            break
+        if model.plane:
+            peer.eval("remove loadPattern 2")
+        theta += step
+    return theta

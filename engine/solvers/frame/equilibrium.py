@@ -49,7 +49,7 @@ def newton(structure: Structure, state: Array) -> Outcome:
         if not structure.factor():
             break
         change = structure.solve(residual)
-        if _converged(structure, change @ residual):
+        if _converged(structure, float(change @ residual)):
             return Outcome(Found.STABLE, state, iteration)
         state, residual = _advance(structure, state, change, residual, stretch=False)
     return Outcome(Found.NOTHING, state, NEWTON_ITERATIONS)
@@ -65,7 +65,7 @@ def descend(structure: Structure, limits: Limits, state: Array) -> Outcome:
             break
         buckling |= damping > 0
         change = structure.solve(residual)
-        if _converged(structure, change @ residual):
+        if _converged(structure, float(change @ residual)):
             return Outcome(Found.UNSTABLE if damping else Found.STABLE, state, iteration, buckling)
         state, residual = _advance(structure, state, change, residual, stretch=damping > 0)
         if limits.used(state) > RUNAWAY:
@@ -102,13 +102,13 @@ def _stabilise(structure: Structure, last: float) -> float:
 def _advance(structure: Structure, state: Array, change: Array, residual: Array, stretch: bool) -> tuple[Array, Array]:
     """Move along `change` to about where the energy stops falling; beyond its end only if `stretch`."""
     longest = LONGEST_MOVE / structure.move(change)
-    start = change @ residual
+    start = float(change @ residual)
     low, low_slope, length = 0.0, start, min(1.0, longest)
     high, high_slope = np.inf, 0.0
     for _ in range(16):
         trial = state + length * change
         residual = structure.residual(trial)
-        slope = change @ residual
+        slope = float(change @ residual)
         if slope < -0.5 * start:
             high, high_slope = length, slope
         elif slope > 0.9 * start and (high < np.inf or (stretch and length < longest)):

@@ -89,7 +89,8 @@ def build_mesh(frame: Frame, layout: Layout, bow_signs: Array) -> Mesh:
 
 def _bends(frame: Frame, layout: Layout) -> Array:
     """(member, 2): 1 where a member may bend along its local z and y, 0 where the frame's plane forbids it."""
-    return 1 - np.round(np.abs(layout.axes[:, [2, 1], 1])) if frame.plane else np.ones((len(layout.ends), 2))
+    ones = np.ones((len(layout.ends), 2))
+    return np.asarray(ones - np.round(np.abs(layout.axes[:, [2, 1], 1])), float) if frame.plane else ones
 
 
 def _roles(frame: Frame, layout: Layout) -> Indices:
@@ -144,7 +145,7 @@ def _number(frame: Frame, ends: Indices, nodes: int) -> tuple[Indices, int]:
         free[i, [FREEDOMS.index(freedom) for freedom in node.fixed]] = False
     if frame.plane:
         free[:, [FREEDOMS.index(freedom) for freedom in OUT_OF_PLANE]] = False
-    coupled = ends[free[ends].any(axis=2).all(axis=1)]
+    coupled = ends[np.all(free[ends].any(axis=2), axis=1)]
     graph = coo_matrix((np.ones(len(coupled)), coupled.T), shape=(nodes, nodes)).tocsr()
     order = reverse_cuthill_mckee(graph)
     equation = np.empty((nodes, 6), dtype=np.int64)
@@ -176,7 +177,7 @@ def _pin_springs(frame: Frame, layout: Layout) -> Array:
             bending[node] += [axes[i] for i, name in ((1, "M_y"), (2, "M_z")) if name not in releases]
             loose[node] &= bool(releases)
     springs = np.zeros(len(frame.nodes))
-    for i in np.flatnonzero(loose):
+    for i in np.flatnonzero(loose).tolist():
         node = frame.nodes[i]
         moment = np.array(node.load[3:], dtype=float)
         supports = [axis for axis, name in zip(np.eye(3), FREEDOMS[3:], strict=True) if name in node.fixed]

@@ -79,7 +79,7 @@ class Heating:
         return 1.0, self.temperatures[:, before : before + 2] @ [1 - share, share]
 
     def reach(self, progress: float) -> float:
-        return float(self._stops[min(self._stops.searchsorted(progress + 1e-9), len(self._stops) - 1)])
+        return float(self._stops[min(int(self._stops.searchsorted(progress + 1e-9)), len(self._stops) - 1)])
 
     def resolution(self, progress: float) -> float:
         return FINEST_RISE
