@@ -60,6 +60,9 @@ def choose(frame: Frame, rule: Rule, work: Work) -> Any:
         dropped = without(inner.faulted(*excused), inner.faulted(*FATAL))
         if len(excused) == 1:
             dropped = without(dropped, inner.faulted("missing", "scope", "meaningless"))
+            # Beside a graver fault, a check that is not made is no further fault.
+            kept = ((p, both(mask, dropped) if p.kind == "unchecked" else mask) for p, mask in inner.faults.items())
+            inner.faults = {problem: mask for problem, mask in kept if some(mask)}
         frame.absorb(inner, invert(dropped))
         if some(dropped):
             frame.notes.append(_excuse(inner, entry.formula))

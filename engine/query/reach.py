@@ -43,7 +43,7 @@ def _job_graph(derivation: Derivation, lang: str) -> Any:
             step.quantity,
             title=step.declared.title.pick(lang),
             clause=step.clause or "",
-            value=value,
+            value="".join(value),  # A plain str: GraphML takes no subclass.
             origin=step.origin,
         )
     for work in _works(derivation):

@@ -68,7 +68,8 @@ class _Rendering(SphinxDirective):
         domain: Any = self.env.get_domain(FireDomain.name)
         for name in filter(None, names):
             domain.note(name, anchor)
-        return nodes.target("", "", ids=[anchor])
+        # A target would pass its id on to the raw HTML that follows, which drops it.
+        return nodes.container(ids=[anchor])
 
     def entry(self, entry: Listing, *more: str) -> Iterator[nodes.Node]:
         yield self.target(entry.citation.id, entry.rule.gives if entry.rule else "", *more)

@@ -38,11 +38,7 @@ def test_whatever_meets_a_class_meets_the_class_below(name):
         for lower, higher in itertools.pairwise(classes)
         if not all(meets(sizes, classes[lower]) for sizes in classes[higher] if sizes[0] < float("inf"))
     }
-    assert eased == PRINTED.get(name, set())
-
-
-# Cells that the draft itself prints lower than those of the class below.
-PRINTED = {}
+    assert groups and not eased
 
 
 def test_equation_5_7_reproduces_table_5_2a():
@@ -62,7 +58,7 @@ def test_equation_5_7_reproduces_table_5_2a():
 @pytest.mark.parametrize(
     ("member", "failing"),
     [
-        ("column", {"section.b": "200 mm", "section.h": "200 mm", "section.a": "25 mm"}),
+        ("column", {"section.a": "25 mm", "actions.N_fi_Ed": "1800 kN", "fire.duration": "R180"}),
         ("wall", {"section.h": "140 mm"}),
         ("tie", {"section.a": "20 mm"}),
         ("beam", {"section.a": "39 mm"}),

@@ -120,7 +120,7 @@ def test_a_column_engulfed_in_forced_draught(shielded):
 @pytest.mark.parametrize("arrangement", ["parallel", "square", "at the tip", "forced"])
 def test_an_engulfed_beam(arrangement):
     flame, s = Flame(arrangement == "forced"), 0.6
-    g, gap = {"at the tip": 2.7, "forced": -0.5}.get(arrangement, 0.2), s - D_1 / 2
+    g, gap = 2.7 if arrangement == "at the tip" else 0.1, s - D_1 / 2
     thickness = [2 * H / 3 + g, flame.z - g - D_2, 2 * H / 3 - gap - D_1, gap]
     placed = {"orientation": "parallel", "s": f"{s} m"}
     if arrangement == "square":

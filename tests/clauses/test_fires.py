@@ -16,7 +16,7 @@ def test_a_zone_model_keeps_its_mass_and_energy(model):
 def test_a_screened_member_in_a_steady_void_approaches_its_temperature():
     void = {"aluminium.heating": "screened", "aluminium.void": [["0 min", "150 degC"], ["120 min", "150 degC"]]}
     void |= {"profile.A_m_V": "300 1/m", "profile.k_sh": 1, "aluminium.surface": "painted", "fire.duration": "120 min"}
-    assert worked(COLUMN, "aluminium.theta_al", **void) == pytest.approx(150, abs=0.1)
+    assert worked({}, "aluminium.theta_al", **void) == pytest.approx(150, abs=0.1)
 
 
 def test_a_member_under_a_localised_fire_follows_an_independent_integration():
@@ -63,5 +63,8 @@ def test_the_equivalent_time_opens_the_tables_to_a_natural_fire():
     room = fireclause.load_job(EXAMPLES["office-parametric"]).document()
     slab = fireclause.load_job(EXAMPLES["concrete-slab"], {"fire.model": None, "fire.duration": None}).document()
     slab |= {key: room[key] for key in ("compartment", "fire_load")}
-    assert fireclause.run(slab, {"fire.model": "parametric", "want": ["tabulated.check"]}).verdict == "out_of_scope"
+    assert (
+        fireclause.run(slab, {"fire.model": "parametric", "fire.duration": "R60", "want": ["tabulated.check"]}).verdict
+        == "out_of_scope"
+    )
     assert fireclause.run(slab, {"equivalence.material": "concrete", "want": ["tabulated.check"]}).verdict == "pass"

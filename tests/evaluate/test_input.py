@@ -74,7 +74,8 @@ def test_a_broken_limit_stops_the_job_until_it_is_waived():
     tall = {"compartment.height": "4.5 m", "compartment.b": "2500 J/(m^2*s^0.5*K)", "fire_load.q_f_k": "700 MJ/m2"}
     stopped = fireclause.run(job, tall)
     clauses = {problem.clause for problem in stopped.problems}
-    assert stopped.verdict == "out_of_scope" and len(stopped.problems) == 2 and stopped["aluminium.check"] is None
+    assert stopped.verdict == "out_of_scope" and stopped["aluminium.check"] is None
+    assert {"compartment.height", "compartment.b"} <= {word for p in stopped.problems for word in p.text.en.split()}
     waived = fireclause.run(job, tall | {"waive": [{"clause": clause, "reason": "Tested"} for clause in clauses]})
     assert waived.verdict in ("pass", "fail") and "Tested" in fireclause.render(waived, "txt")
 

@@ -3,6 +3,7 @@ import json
 from xml.etree import ElementTree
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,7 +51,8 @@ def test_an_input_that_why_leaves_out_never_changes_the_result(quantity, factor)
         key: value * factor for key, value in job.values.items() if key not in listed and isinstance(value, float)
     }
     assert len(others) >= len(PLANTED)
-    assert job.scope(others).get(quantity).value == job.scope().get(quantity).value
+    with np.errstate(all="ignore"):
+        assert job.scope(others).get(quantity).value == job.scope().get(quantity).value
 
 
 def leaves(node, path=()):
