@@ -132,7 +132,13 @@ class Derivation:
             for instant in getattr(trace, "inner", ()):
                 yield from instant.notes
 
-        found = (note for step in self.steps for note in gather(step.work) if note.kind in kinds)
+        # A method that does not apply to a trial, such as a higher class, may well apply to the job.
+        found = (
+            note
+            for step in self.steps
+            for note in gather(step.work)
+            if note.kind in kinds and not (step.rebound and note.kind == "not_applicable")
+        )
         return iter(dict.fromkeys(found))
 
     @cached_property

@@ -295,8 +295,8 @@ def unchecked(frame: Frame, rule: Rule) -> Problem:
     action = rule.parts["action"]
     needed = _routes(frame, action)
     text = say(
-        "{name} is not checked: the job does not give {needed}.",
-        "Không kiểm tra {name}: bài toán không cho {needed}.",
+        "{name} is not checked: the job does not give {needed}. Add it to make this check.",
+        "Không kiểm tra {name}: bài toán không cho {needed}. Hãy bổ sung nếu cần kiểm tra.",
         name=rule.gives,
         needed=needed if needed.en else _printed(frame, action),
     )
@@ -325,6 +325,8 @@ def nothing_to_check(rule: Rule) -> Problem:
 def limit_text(frame: Frame, rule: Rule) -> Words:
     require = rule.parts["require"]
     values = _values(frame, require)
+    if not values.en and not isinstance(require.tree, tree.Compare):
+        return say("{at}: {title}.", "{at}: {title}.", at=rule.citation, title=rule.title)
     return say(
         "{at}: {title}. It needs {condition}; here {values}.",
         "{at}: {title}. Yêu cầu {condition}; ở đây {values}.",

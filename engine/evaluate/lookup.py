@@ -108,7 +108,7 @@ def _bracket(points: Any, x: Any, between: str) -> tuple[Any, Any]:
     on_point = close(x, points[lower])
     if between in ("up", "down"):
         return np.where(on_point | (between == "down"), lower, upper), np.zeros_like(x)
-    return lower, np.where(on_point, 0.0, (x - points[lower]) / (points[upper] - points[lower]))
+    return lower, np.where(on_point, 0.0, (x - points[lower]) / np.where(on_point, 1.0, points[upper] - points[lower]))
 
 
 def _cell(frame: Frame, rule: Rule, rows: list[Row], cells: list[Row], mask: Mask) -> Any:

@@ -79,11 +79,14 @@ def _file_rows(
     rows = [(line, [row[place] if place < len(row) else "" for place in filled]) for line, row in rows]
     start = next((i for i, (_, row) in enumerate(rows) if len(row) > 1 and all(map(_is_number, row[:2]))), len(rows))
     # A row that starts with a number is data, however wrong the rest of it.
-    while start and re.fullmatch(r"[\d.,]+", rows[start - 1][1][0]):
+    while start and re.fullmatch(r"[\d.,]+", "".join(rows[start - 1][1][:1])):
         start -= 1
     headings = [[row[place] for _, row in rows[:start]] for place in range(len(filled))]
     if len(headings) < 2:
         raise UnitError(Words("The file needs two columns of numbers.", "Tệp cần có hai cột số."))
+    if len(headings) == 2 and not _fits(headings[0], units[0]) and _fits(headings[1], units[0]):
+        headings.reverse()
+        rows = [(line, row[::-1]) for line, row in rows]
     places = 0, _column(column, headings)
     written = [_heading_unit(headings[place], expected) for place, expected in zip(places, units, strict=True)]
     style = style_of((cell for _, row in rows[start:] for cell in row), reader.style.decimal)
@@ -102,7 +105,8 @@ def _file_rows(
 
 
 def _any_in(rows: list[tuple[int, list[str]]], place: int) -> bool:
-    return any(place < len(row) and row[place] for _, row in rows)
+    """A column of remarks, with no number in it, is left out."""
+    return any(place < len(row) and _is_number(row[place]) for _, row in rows)
 
 
 def _is_number(cell: str) -> bool:
@@ -126,6 +130,13 @@ def _column(wanted: str, headings: list[list[str]]) -> int:
         listed=", ".join(listed[:20]),
     )
     raise UnitError(join([text, nearest(wanted, listed)]))
+
+
+def _fits(cells: list[str], expected: Unit) -> bool:
+    try:
+        return bool(read_unit(_heading_unit(cells, expected), expected))
+    except UnitError:
+        return False
 
 
 def _heading_unit(cells: list[str], expected: Unit) -> str:

@@ -18,7 +18,9 @@ def close(a: Any, b: Any) -> Any:
 
 
 def ratio(demand: Any, capacity: Any) -> Any:
-    share = np.where(demand == 0, 0.0, np.where(capacity <= 0, np.inf, np.divide(demand, capacity)))
+    share = np.where(
+        demand == 0, 0.0, np.where(capacity <= 0, np.inf, np.divide(demand, np.where(capacity <= 0, 1.0, capacity)))
+    )
     return np.where(np.isnan(demand) | np.isnan(capacity), np.nan, share)[()]
 
 

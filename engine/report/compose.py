@@ -132,7 +132,7 @@ class _Composer:
                 yield from self.input_rows(f"{path}[{position}]", record, *pair, anchor * (position == 1))
             return
         rules = self.job.rulebook.giving.get(path, ())
-        if any(not (rule.spec.assumed or "given(" in rule.spec.when) for rule in rules):
+        if not declared.or_given and any(not (rule.spec.assumed or "given(" in rule.spec.when) for rule in rules):
             title += f" ({self.word('derived_given')})"
         understood = self.write.value(value, kind_of(declared), 12, (declared.item or declared).choices).text
         shown = Cell(symbol if declared.numeric else "", "symbol")
@@ -198,7 +198,9 @@ class _Composer:
 
     def working(self, full: bool) -> Iterator[Block]:
         governing = self.derivation.governing
-        path = {governing.work, *governing.work.below()} if governing else set()
+        path: set[Any] = {governing.work, *governing.work.below()} if governing else set()
+        for instant in [instant for work in path for instant in work.inner]:
+            path.update(work for operand in instant.operands for work in (operand, *operand.below()))
         near = {*self.derivation.works.values(), *((governing.work, *governing.work.operands) if governing else ())}
         for step in self.steps:
             if not (step.rule and step.citation and step.worked):

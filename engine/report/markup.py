@@ -51,6 +51,11 @@ def _md_math(latex: str) -> str:
     whole = re.sub(r"\d+\{,\}\d+", lambda found: rf"\text{{{found[0].replace('{,}', ',')}}}", latex)
     # LibreOffice slants \mathrm, and marks a sign with nothing before it as an error.
     whole = re.sub(r"^\{\}", "\\\\text{\u00a0}", whole.replace(r"\mathrm{", r"\text{"))
+    for pair in ("[]", "()"):
+        # It does the same to a bracket whose partner is in the next piece.
+        if whole.count(pair[0]) != whole.count(pair[1]):
+            pattern = rf"\\text\{{[^{{}}]*\}}|\\(?:left|right).|([{re.escape(pair)}])"
+            whole = re.sub(pattern, lambda found: rf"\text{{{found[1]}}}" if found[1] else found[0], whole)
     return "$" + re.sub(r"(\\?\s)+$", "", whole).strip() + "$"
 
 

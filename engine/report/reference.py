@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from ..evaluate.explain import symbol
@@ -49,7 +50,10 @@ def data_tables(rule: Rule, lang: str) -> Iterator[Block]:
     for file, table in rule.tables.items():
         if rule.kind != "table" and not rule.citation.tables:
             continue
-        head, *rows = table.printed
+        headings, *rows = table.printed
+        head = [
+            re.sub(r"\[(.*)\]", lambda found: f"[{pretty(found[1])}]", text).replace("=", " = ") for text in headings
+        ]
         yield Table(head, [[Cell(text) for text in row] for row in rows[:_TABLE_ROWS]], (1,) * len(head))
         if len(rows) > _TABLE_ROWS:
             more = say(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import io
 import json
@@ -99,7 +100,11 @@ class _Store:
 
 
 def _numbered(index: int, task: Task) -> tuple[int, Result]:
-    return index, task()
+    result = task()
+    if sum(array.nbytes for array in result[1].values()) > 50_000:
+        # An evaluation's arrays stand in reference cycles, and would pile up between collections.
+        gc.collect()
+    return index, result
 
 
 def _here(tasks: dict[int, Task], workers: int | None, processes: bool) -> Iterator[tuple[int, Result]]:

@@ -64,9 +64,12 @@ def _ranks(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
     """Mean ranks, centred and of length 1. scipy's rankdata takes several times the memory."""
     order = np.argsort(numbers)
     ordered, ranks = numbers[order], np.empty(len(numbers))
-    ranks[order] = ordered.searchsorted(ordered, "left") + ordered.searchsorted(ordered, "right")
+    for start in range(0, len(order), 50_000):
+        block = slice(start, start + 50_000)
+        ranks[order[block]] = ordered.searchsorted(ordered[block]) + ordered.searchsorted(ordered[block], "right")
     ranks -= ranks.mean()
-    return ranks / np.linalg.norm(ranks)
+    ranks /= np.linalg.norm(ranks)
+    return ranks
 
 
 class Study:

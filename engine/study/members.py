@@ -27,6 +27,10 @@ VERDICTS = {0: "pass", 1: "fail", 2: "error", 3: "out_of_scope", 4: "no_converge
 _CHUNK, _SOLVER_CHUNK = 2500, 4
 # Fewer rows than this are done one by one sooner than numba starts.
 _TOGETHER = 30
+_BLANK = Words(
+    "The row gives no value, so this is the job as it stands.",
+    "Hàng không có giá trị nào, nên đây là kết quả của bài toán gốc.",
+)
 _PROSE = ("title", *TITLE_BLOCK)
 
 
@@ -223,5 +227,6 @@ def batch(
     for index, (outcomes, _) in run_chunks(tasks, list(map(len, parts)), identity, options, any(slow.values())):
         for member, outcome in zip(parts[index], outcomes, strict=True):
             member.status, member.verdict, member.utilisation, member.governing_clause, message, results = outcome
-            member.message, member.results = Words(*message), {text: tuple(found) for text, found in results.items()}
+            member.message = join([Words(*message), NOTHING if member.row.changes or member.row.job else _BLANK])
+            member.results = {text: tuple(found) for text, found in results.items()}
     return Batch(members, read.carried, read.warnings, bases)

@@ -143,6 +143,13 @@ def _moments(table: _Table, law: str) -> tuple[float, float]:
     return mean, table.number(spread, Quantity(name=spread, unit=written, above=0)) * (mean if spread == "cov" else 1)
 
 
+def _drawn(law: Any, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+    """In place and in blocks, since scipy takes several copies of what it is given."""
+    for block in np.array_split(shares, len(shares) // 50_000 + 1):
+        block[:] = law.ppf(block)
+    return shares
+
+
 def _random(table: _Table, shares: NDArray[np.float64]) -> Variable:
     from scipy import stats
 
@@ -157,7 +164,7 @@ def _random(table: _Table, shares: NDArray[np.float64]) -> Variable:
     if law == "uniform":
         table.only("from", "to")
         low, high = table.span(table.knob.declared)
-        return Variable(table.knob, law, {"from": low, "to": high}, stats.uniform(low, high - low).ppf(shares))
+        return Variable(table.knob, law, {"from": low, "to": high}, _drawn(stats.uniform(low, high - low), shares))
     mean, sd = _table_e4(table) if law == "table_e4" else _moments(table, law)
     if law == "normal":
         drawn = stats.norm(mean, sd)
@@ -167,7 +174,7 @@ def _random(table: _Table, shares: NDArray[np.float64]) -> Variable:
     else:
         scale = sd * math.sqrt(6) / math.pi
         drawn = stats.gumbel_r(mean - np.euler_gamma * scale, scale)
-    return Variable(table.knob, law, {"mean": mean, "sd": sd}, drawn.ppf(shares))
+    return Variable(table.knob, law, {"mean": mean, "sd": sd}, _drawn(drawn, shares))
 
 
 def _grid(study: _Table) -> Plan:
@@ -192,8 +199,10 @@ def _hypercube(study: _Table) -> Plan:
 
     tables = study.items("vary", ("key", "law", "mean", "sd", "cov", "from", "to"))
     count, seed = study.whole("samples", _SAMPLES, 2, bounds.SAMPLES), study.whole("seed", 1, 0, 2**32)
-    shares = qmc.LatinHypercube(len(tables), seed=seed).random(count)
-    return Plan(each(zip(tables, shares.T, strict=True), lambda pair: _random(*pair)), seed)
+    # The axes of a hypercube are independent, so each is drawn alone: less memory, and a new input moves no other.
+    streams = np.random.default_rng(seed).spawn(len(tables))
+    shares = (qmc.LatinHypercube(1, seed=stream).random(count).ravel() for stream in streams)
+    return Plan(each(zip(tables, shares, strict=True), lambda pair: _random(*pair)), seed)
 
 
 def plan_of(job: Job) -> Plan:

@@ -85,7 +85,7 @@ def study(
     spans = [slice(start, min(start + size, plan.count)) for start in range(0, plan.count, size)]
     compiled = plan.count >= _WORTH_COMPILING
     tasks = [partial(_chunk, parcel, {v.knob.key: v.values[span] for v in plan.variables}, compiled) for span in spans]
-    identity = ["study", parcel, [hashlib.sha256(v.values.tobytes()).hexdigest() for v in plan.variables]]
+    identity = ["study", parcel, [hashlib.sha256(v.values.data).hexdigest() for v in plan.variables]]
     found, sizes = Study(loaded, plan, partial(sample_job, loaded, plan)), [span.stop - span.start for span in spans]
     for index, (about, arrays) in run_chunks(tasks, sizes, identity, options, solved is not None):
         span = spans[index]

@@ -13,7 +13,7 @@ from .. import bounds
 from ..evaluate import Job
 from ..evaluate.inputs import each, find_key, folded
 from ..evaluate.job import TITLE_BLOCK
-from ..problems import InputError, Words, join, quoted, say
+from ..problems import NOTHING, InputError, Words, join, quoted, say
 from ..registry import Quantity
 from ..units import NumberStyle, UnitError, read_unit, unit
 from ..units.numbers import split_number, style_of, tidy, unambiguous
@@ -155,7 +155,7 @@ def _row(line: int, cells: list[str], columns: list[Column], style: NumberStyle)
             try:
                 row.changes[column.key] = _typed(cell, column, style)
             except UnitError as error:
-                row.fault = join([Words(*[f"{column.key} = {quoted(cell)}:"] * 2), error.text])
+                row.fault = join([row.fault or NOTHING, Words(*[f"{column.key} = {quoted(cell)}:"] * 2), error.text])
     return row
 
 
@@ -167,7 +167,8 @@ def _is_units(cells: list[str], columns: list[Column]) -> bool:
     filled = [(cell, column) for cell, column in zip(cells, columns, strict=False) if cell and cell != "-"]
     try:
         return all(
-            c.declared and not c.unit and _with_unit(c, cell.strip("[]()")).unit for cell, c in filled
+            c.declared and c.unit in ("", cell.strip("[]()")) and _with_unit(c, cell.strip("[]()")).unit
+            for cell, c in filled
         ) and not any(re.match(r"\d(?!/)", cell) for cell, _ in filled)
     except InputError:
         return False
@@ -205,7 +206,7 @@ def read_schedule(path: Path, job: Job) -> Schedule:
             raise _refuse(
                 path, "two columns give {key}. Keep one.", "có hai cột cùng là {key}. Hãy giữ lại một.", key=key
             )
-    if body and any(cell.strip("-") for cell in body[0][1]) and _is_units(body[0][1], columns):
+    if body and _is_units(body[0][1], columns):
         units = body.pop(0)[1] + [""] * len(columns)
         columns = [_with_unit(column, cell.strip("[]()")) for column, cell in zip(columns, units, strict=False)]
     if not body:

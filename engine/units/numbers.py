@@ -11,7 +11,10 @@ from ..problems import quoted, say
 from .registry import UnitError
 
 _TIDY = str.maketrans(
-    dict.fromkeys("−–‒‑﹣－", "-") | dict.fromkeys("\u00a0\u202f\u2009\u2007\t", " ") | {"\u200b": "", "’": "'"}
+    dict.fromkeys("−–‒‑﹣－", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009\u2007\t", " ")
+    | {"\u200b": "", "’": "'"}
+    | dict(zip("０１２３４５６７８９．，", "0123456789.,", strict=True))
 )
 _NUMBER = re.compile(
     r"([+-]?) ?([1-9]\d{0,2}(?:[ ']\d{3}(?!\d))+(?:[.,]\d+)?|\d+(?:[.,]\d+)*\.?|[.,]\d+)([eE][+-]?\d{1,3}(?!\d))?",

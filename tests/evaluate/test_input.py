@@ -60,7 +60,7 @@ def test_stated_limits_are_refused(cli, tmp_path, text):
 
 
 def test_a_gas_curve_comes_from_a_spreadsheet_or_from_fds(tmp_path):
-    (tmp_path / "a.csv").write_text("Thử lửa\nt [min];θ [°C]\n0;20\n10;620,5\n", encoding="utf-16")
+    (tmp_path / "a.csv").write_text("Thử lửa\nθ [°C];t [min];Ghi chú\n20;0;đầu\n620,5;10;\n", encoding="utf-16")
     (tmp_path / "b_devc.csv").write_text('s,C,C\nTime,"low","high"\n0.0,20,20\n6.0E+02,100,6.205E+02\n')
     for model, curve in (
         ("tabulated", str(tmp_path / "a.csv")),

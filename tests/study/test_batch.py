@@ -116,7 +116,8 @@ def test_a_workbook_in_and_out_keeps_names_as_text(cli, tmp_path):
 
 
 def test_a_column_that_nothing_reads_is_reported(tmp_path):
-    found = batch_of(tmp_path, "name,aluminium.N_o_Rd [kN],Level\nA,100,2\n")
+    found = batch_of(tmp_path, "name,aluminium.N_o_Rd [kN],Level\nA,100,2\nA footnote\n")
+    assert "no value" in found.members[1].message.en
     assert "aluminium.N_o_Rd" in found.members[0].message.en and "Level" in found.warnings[0].en
 
 
