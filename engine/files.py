@@ -150,14 +150,17 @@ def too_deep(name: str) -> Words:
     )
 
 
-def csv_rows(text: str, name: str) -> list[tuple[int, list[str]]]:
-    """The rows that hold anything, trimmed, each with its line number. The separator is worked out."""
+def separator_of(text: str) -> str:
     stated = re.match(r"sep=(.)\n", text)
     lines = [line for line in re.sub(r'"[^"]*"', "", text[:50_000]).split("\n") if line.strip()][:50]
     # Commas come last, because they also stand inside the numbers of a file split by the others.
     found = (mark for mark in "\t;|" if sum(mark in line for line in lines) * 2 > len(lines))
-    separator = stated[1] if stated else next(found, ",")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return stated[1] if stated else next(found, ",")
+
+
+def csv_rows(text: str, name: str) -> list[tuple[int, list[str]]]:
+    """The rows that hold anything, trimmed, each with its line number."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator_of(text), skipinitialspace=True)
     try:
         rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
@@ -170,7 +173,7 @@ def csv_rows(text: str, name: str) -> list[tuple[int, list[str]]]:
                 why=error,
             )
         ) from None
-    return [(line, row) for line, row in rows[bool(stated) :] if any(row)]
+    return [(line, row) for line, row in rows[text.startswith("sep=") :] if any(row)]
 
 
 @contextmanager

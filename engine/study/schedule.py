@@ -175,7 +175,8 @@ def _is_units(cells: list[str], columns: list[Column]) -> bool:
 
 
 def read_schedule(path: Path, job: Job) -> Schedule:
-    found = [(rows, start) for rows in sheets(path) if (start := _header(rows, job)) is not None]
+    tables, semicolons = sheets(path)
+    found = [(rows, start) for rows in tables if (start := _header(rows, job)) is not None]
     if len(found) > 1:
         raise _refuse(
             path,
@@ -218,6 +219,8 @@ def read_schedule(path: Path, job: Job) -> Schedule:
     numeric = [place for place, column in enumerate(columns) if column.declared and column.declared.numeric]
     numbers = {cells[p] for _, cells in body for p in numeric if p < len(cells) and not isinstance(cells[p], Number)}
     style = style_of(numbers, job.settings.get("decimal"))
+    # Excel writes semicolons where the decimal mark is a comma, and there 1.200 may be a thousand times more.
+    style = NumberStyle(style.decimal, style.commas or semicolons)
     carried = [column.heading for column in columns if column.heading and not column.key]
     warnings = [
         say(

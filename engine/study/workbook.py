@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import bounds
 from ..extras import need
-from ..files import csv_rows, read_bytes, read_text
+from ..files import csv_rows, read_bytes, read_text, separator_of
 from ..problems import InputError, say
 from ..units.numbers import unambiguous
 
@@ -54,14 +54,15 @@ def _sheets(data: bytes) -> list[Rows]:
     return found
 
 
-def sheets(path: Path) -> list[Rows]:
-    """Each visible sheet's rows that hold anything, with their numbers. A CSV file is one sheet."""
+def sheets(path: Path) -> tuple[list[Rows], bool]:
+    """Each visible sheet's rows that hold anything, and whether semicolons part them. A CSV file is one sheet."""
     data = read_bytes(path)
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return [csv_rows(read_text(path), path.name)]
+        content = read_text(path)
+        return [csv_rows(content, path.name)], separator_of(content) == ";"
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _sheets(data)
+            return _sheets(data), False
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in the zip, the XML or the library, in many ways.

@@ -128,3 +128,9 @@ def test_where_letter_case_alone_tells_two_keys_apart_it_says_so(tmp_path):
     with pytest.raises(fireclause.InputError, match="letter case"):
         batch_of(tmp_path, "name,OWN.Q_A\nA,1\n", job)
     assert batch_of(tmp_path, "name,Own.q_a\nA,1\n", job).members[0].row.changes == {"own.q_a": "1"}
+
+
+@pytest.mark.parametrize(("board", "load"), [("25", None), ("25,5", "1200 kN"), ("25.5", "1.2 kN")])
+def test_a_point_that_may_mark_thousands_is_settled_by_the_other_numbers_or_refused(tmp_path, board, load):
+    member = batch_of(tmp_path, text([HEAD, ["A", board, "1.200"]], ";")).members[0]
+    assert (member.row.changes.get("actions.N_fi_Ed"), member.verdict == "error") == (load, load is None)
