@@ -11,6 +11,7 @@ from ..drawing import Axis, Figure, Mark
 from ..problems import printable
 from ..units import figures, pretty, unit
 
+_LEGEND_CHARACTERS = 85
 _COLOURS = {
     "fire": "#d9480f",
     "member": "#1c5d99",
@@ -80,8 +81,9 @@ def picture(figure: Figure, lang: str, kind: str = "svg") -> bytes:
             axes.set_aspect("equal")
         else:
             axes.grid(alpha=0.3)
-        if axes.get_legend_handles_labels()[0]:
-            canvas.legend(loc="outside lower center", ncols=4, frameon=False)
+        if labels := axes.get_legend_handles_labels()[1]:
+            across = max(1, min(4, _LEGEND_CHARACTERS // (max(map(len, labels)) + 8)))
+            canvas.legend(loc="outside lower center", ncols=across, frameon=False)
         buffer = io.BytesIO()
         canvas.savefig(
             buffer,

@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 SIGMA, H, W, D_1, D_2 = 5.67e-11, 2.0, 3.0, 0.2, 0.15
 
 
-def view(point, normal, corner, edge_1, edge_2):
+def view(point, normal, corner, edge_1, edge_2, cells=300):
     """The configuration factor of a parallelogram, by the midpoint rule."""
-    shares = (np.arange(300) + 0.5) / 300
+    shares = (np.arange(cells) + 0.5) / cells
     rays = np.add(corner, np.multiply.outer(shares, edge_1)[:, None] + np.multiply.outer(shares, edge_2)) - point
     area = np.cross(edge_1, edge_2)
     return np.mean(np.maximum(rays @ normal, 0) * abs(rays @ area) / (np.pi * (rays**2).sum(-1) ** 2))
@@ -117,19 +117,37 @@ def test_a_column_engulfed_in_forced_draught(shielded):
     assert found == pytest.approx(flame.balance(radiated, 0.2, faces[:3].mean(), gas), abs=0.5)
 
 
-@pytest.mark.parametrize("arrangement", ["parallel", "square", "at the tip", "forced"])
+@pytest.mark.parametrize("arrangement", ["parallel", "square", "at the tip", "forced", "square, forced"])
 def test_an_engulfed_beam(arrangement):
-    flame, s = Flame(arrangement == "forced"), 0.6
+    flame, s = Flame("forced" in arrangement), 0.6
     g, gap = 2.7 if arrangement == "at the tip" else 0.1, s - D_1 / 2
     thickness = [2 * H / 3 + g, flame.z - g - D_2, 2 * H / 3 - gap - D_1, gap]
     placed = {"orientation": "parallel", "s": f"{s} m"}
-    if arrangement == "square":
-        thickness[2:], placed = [(W - D_1) / 2] * 2, {"orientation": "square", "L": "1 m", "point": f"{s} m"}
     if flame.forced:
         below = H + g - s * flame.z / flame.x
         thickness[:3] = below, H - below - D_2, min(flame.x, (H + g + D_2 / 2) * flame.x / flame.z) - gap - D_1
+    if "square" in arrangement:
+        thickness[2:], placed = [(W - D_1) / 2] * 2, {"orientation": "square", "L": "1 m", "point": f"{s} m"}
     bottom, top = flame.axis(g), 813 if arrangement == "at the tip" else flame.axis(g + D_2)
     side = min((flame.z - g) / D_2, 1) * (bottom**4 + top**4) / 2
     radiated = around(emissivity(np.array(thickness)) * SIGMA * np.array([flame.window**4, top**4, side, side]))
     found = flame.ours(member="beam", position="opposite", g=f"{g} m", Phi_f=0.2, **placed)
+    assert found == pytest.approx(flame.balance(radiated, 0.2, emissivity(H), (bottom + top) / 2), abs=0.5)
+
+
+def test_a_beam_against_the_wall_in_forced_draught():
+    flame = Flame(True)
+    surface = (-W / 2, 0, 0), (W, 0, 0), (0, flame.x, flame.z)
+    upward, outward = (
+        view((0, D_1 / 2, D_2), (0, 0, 1), *surface, 900),
+        view((0, D_1, D_2 / 2), (0, 1, 0), *surface, 900),
+    )
+    bottom, top = flame.axis(0), flame.axis(D_2)
+    faces = emissivity(np.array([H, H, min(flame.x, H * flame.x / flame.z) - D_1, 0]))
+    radiated = around(
+        faces * SIGMA * np.array([flame.window**4, upward * top**4, outward * (bottom**4 + top**4) / 2, 0])
+    )
+    # By B.1.4(6), the face on the wall counts as shielded.
+    radiated /= around([1, 1, 1, 0])
+    found = flame.ours(member="beam", position="opposite", orientation="parallel", s=f"{D_1 / 2} m", Phi_f=0.2)
     assert found == pytest.approx(flame.balance(radiated, 0.2, emissivity(H), (bottom + top) / 2), abs=0.5)
