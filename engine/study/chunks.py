@@ -101,8 +101,8 @@ class _Store:
 
 def _numbered(index: int, task: Task) -> tuple[int, Result]:
     result = task()
-    if sum(array.nbytes for array in result[1].values()) > 50_000:
-        # An evaluation's arrays stand in reference cycles, and would pile up between collections.
+    if index % 6 == 5 and sum(array.nbytes for array in result[1].values()) > 50_000:
+        # An evaluation's arrays stand in cycles, and would pile up. A collection is slow, so not each time.
         gc.collect()
     return index, result
 

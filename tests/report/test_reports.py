@@ -27,20 +27,23 @@ def visible(content, kind):
     return content
 
 
-@pytest.mark.parametrize("lang", ["en", "vi"])
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_every_example_renders_in_every_format(name, lang, monkeypatch):
-    # Four formats take the same PNG files, which are slow to draw.
+def test_every_example_renders_in_every_format_and_language(name, monkeypatch):
+    # Drawing is slow, so the four formats that take PNG files share those of one language.
     drawn, draw = {}, markup.picture
-    monkeypatch.setattr(markup, "picture", lambda f, *how: drawn.get(id(f)) or drawn.setdefault(id(f), draw(f, *how)))
+    monkeypatch.setattr(
+        markup, "picture", lambda f, *how: drawn.get(f.title) or drawn.setdefault(f.title, draw(f, *how))
+    )
     derivation = fireclause.run(EXAMPLES[name])
     assert derivation.verdict != "out_of_scope" and not derivation.warnings
-    document = compose(derivation, lang)
-    for kind in ("html", "md", "tex", "txt"):
-        assert HEADING[lang] in rendered(document, kind)[0]
-    assert b"<m:oMath>" in zipfile.ZipFile(io.BytesIO(rendered(document, "docx")[0])).read("word/document.xml")
-    assert derivation.job.title in pypdf.PdfReader(io.BytesIO(rendered(document, "pdf")[0])).pages[0].extract_text()
-    assert lang == "en" or fireclause.verify(derivation.to_dict(lang)).ok
+    for lang, detail in (("vi", "full"), ("en", "summary")):
+        document = compose(derivation, lang, detail)
+        for kind in ("html", "md", "tex", "txt"):
+            assert HEADING[lang] in rendered(document, kind)[0]
+        word, pdf = (io.BytesIO(rendered(document, kind)[0]) for kind in ("docx", "pdf"))
+        assert b"<m:oMath>" in zipfile.ZipFile(word).read("word/document.xml")
+        assert derivation.job.title in pypdf.PdfReader(pdf).pages[0].extract_text()
+    assert fireclause.verify(derivation.to_dict()).ok
 
 
 def test_users_text_stays_text():
