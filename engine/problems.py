@@ -9,7 +9,8 @@ from difflib import get_close_matches
 from typing import ClassVar, Literal, NamedTuple
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-Language = Literal["en", "vi"]
+# Exit statuses, from the mildest.
+SEVERITY = (0, 1, 3, 4, 2)
 ProblemKind = Literal["input", "missing", "unchecked", "meaningless", "clause", "convergence", "scope"]
 
 
@@ -83,7 +84,7 @@ class Problem:
 
 def worst_status(statuses: Iterable[int]) -> int:
     """Bad input outranks no convergence, then out of scope, a failed check and a pass."""
-    return max(statuses, key=(0, 1, 3, 4, 2).index, default=0)
+    return max(statuses, key=SEVERITY.index, default=0)
 
 
 class FireclauseError(Exception):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Literal
 
@@ -55,6 +55,12 @@ def _holds(frame: Frame, node: Any) -> Any:
     found = tester.holds(node)
     frame.reads |= tester.reads
     return found
+
+
+def unused_warnings(names: Iterable[str]) -> list[Words]:
+    return [
+        say("{name} is given, but nothing used it.", "{name} đã nhập nhưng không được dùng.", name=n) for n in names
+    ]
 
 
 class Derivation:
@@ -149,10 +155,7 @@ class Derivation:
 
     @cached_property
     def warnings(self) -> list[Words]:
-        found = [
-            say("{name} is given, but nothing used it.", "{name} đã nhập nhưng không được dùng.", name=name)
-            for name in self.unused
-        ]
+        found = unused_warnings(self.unused)
         lifted = {step.clause for step in self.steps if any(note.kind == "waived" for note in step.work.notes)}
         idle = {rule.citation.id for rule in self.job.waivers if not lifted & {c.id for c in rule.citations}}
         return found + [

@@ -10,12 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from ..evaluate import run
-from ..evaluate.checks import fails
 from ..evaluate.inputs import folded
 from ..files import write_whole
 from ..problems import say
 from ..study.members import Batch, Member
-from ..units import figures
+from ..units.display import utilisation
 from . import format_of, json_text, rendered, write_report
 from .model import Block, Cell, Document, Paragraph, Table
 from .sheets import SHEETS, value_cell, write_sheets
@@ -54,13 +53,6 @@ def write_batch(batch: Batch, path: str | os.PathLike[str], lang: str = "en") ->
     write_sheets(Path(path), dict(tables), len(batch.members), lang)
 
 
-def _utilisation(value: float | None, lang: str) -> str:
-    if value is None:
-        return ""
-    digits = next((n for n in range(3, 15) if not fails(value) or float(f"{value:.{n}g}") > 1), 15)
-    return figures(value, digits, lang)
-
-
 def summary(batch: Batch, lang: str, most: int | None = None, files: dict[int, str] | None = None) -> Iterator[Block]:
     """`files` names each member's report, by its line in the schedule."""
     worst = batch.worst_first
@@ -84,7 +76,7 @@ def summary(batch: Batch, lang: str, most: int | None = None, files: dict[int, s
                 Cell,
                 (
                     OUTCOMES[m.verdict].pick(lang),
-                    _utilisation(m.utilisation, lang),
+                    "" if m.utilisation is None else utilisation(m.utilisation, lang),
                     m.governing_clause,
                     m.message.pick(lang),
                 ),

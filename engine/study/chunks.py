@@ -27,6 +27,8 @@ from ..version import VERSION
 # What JSON can hold, and arrays. Nothing that is read back from disk can run code.
 Result = tuple[Any, dict[str, Any]]
 Task = Callable[[], Result]
+# Fewer rows or samples than this are done in Python sooner than numba starts.
+WORTH_COMPILING = 200
 
 
 @dataclass(frozen=True)

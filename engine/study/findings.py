@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..evaluate import Job, run
 from ..problems import FireclauseError, Words, join, say, worst_status
 from ..units import unit
-from .members import VERDICTS
+from .members import VERDICTS, waiver_warnings
 from .plan import Plan
 
 CONFIDENCE = 0.95
@@ -136,8 +136,7 @@ class Study:
             say("{key} is varied, but nothing used it.", "{key} được cho biến thiên nhưng không được dùng.", key=key)
             for key in idle
         ]
-        waived = sorted({rule.citation.id for rule in self.job.waivers})
-        return found + [say("The job waives {id}.", "Bài toán miễn trừ {id}.", id=clause) for clause in waived]
+        return found + waiver_warnings(self.job)
 
     def reason(self, where: str, sample: int) -> Words:
         """Why a sample, counted from 1, was stopped by a clause or key."""

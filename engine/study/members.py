@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 
 from ..evaluate import Derivation, Job, JobLike, Samples, load_job
+from ..evaluate.derivation import unused_warnings
 from ..evaluate.job import TITLE_BLOCK
 from ..evaluate.knobs import knob
-from ..problems import NOTHING, FireclauseError, InputError, Words, join, say, worst_status
+from ..problems import NOTHING, SEVERITY, FireclauseError, InputError, Words, join, say, worst_status
 from ..registry import Registry
 from ..registry.load import Folders
 from ..units import unit
-from .chunks import Options, Parcel, Result, run_chunks, solver_reads
+from .chunks import WORTH_COMPILING, Options, Parcel, Result, run_chunks, solver_reads
 from .schedule import Row, read_schedule
 
 VERDICTS = {0: "pass", 1: "fail", 2: "error", 3: "out_of_scope", 4: "no_convergence"}
@@ -64,7 +65,7 @@ class Batch:
 
     @property
     def worst_first(self) -> list[Member]:
-        return sorted(self.members, key=lambda m: ((2, 4, 3, 1, 0).index(m.status), -(m.utilisation or 0)))
+        return sorted(self.members, key=lambda m: (-SEVERITY.index(m.status), -(m.utilisation or 0)))
 
     def job_of(self, member: Member) -> Job:
         """The job of one row, to run for its full derivation."""
@@ -89,13 +90,7 @@ class Batch:
         return {"format": 1, "members": members, "warnings": [warning.pick(lang) for warning in self.warnings]}
 
 
-def _unused(names: Any) -> list[Words]:
-    return [
-        say("{name} is given, but nothing used it.", "{name} đã nhập nhưng không được dùng.", name=n) for n in names
-    ]
-
-
-def _waived(job: Job) -> list[Words]:
+def waiver_warnings(job: Job) -> list[Words]:
     clauses = ", ".join(sorted({rule.citation.id for rule in job.waivers}))
     return [say("The job waives {clauses}.", "Bài toán miễn trừ {clauses}.", clauses=clauses)] if clauses else []
 
@@ -115,9 +110,9 @@ def _alone(base: Job, changes: dict[str, Any]) -> list[Any]:
         results[text] = (value if plain else None, written, step.state or "")
     governing = found.governing
     clause = governing.clause if governing else next((problem.clause for problem in found.problems), "")
-    notes = [problem.text for problem in found.problems] + _unused(n for n in found.unused if n in changes)
+    notes = [problem.text for problem in found.problems] + unused_warnings(n for n in found.unused if n in changes)
     utilisation = float(governing.work.value) if governing else None
-    return [found.status, found.verdict, utilisation, clause or "", join(notes + _waived(found.job)), results]
+    return [found.status, found.verdict, utilisation, clause or "", join(notes + waiver_warnings(found.job)), results]
 
 
 def _states(column: Any, count: int) -> list[str]:
@@ -147,7 +142,10 @@ def _together(base: Job, rows: list[dict[str, Any]], varied: list[str], compiled
     except FireclauseError:
         return [None] * len(rows)
     used = set(samples.scope.context.names(samples.reads))
-    message = join(_unused(key for key in rows[0] if key in job.registry.quantities and key not in used) + _waived(job))
+    message = join(
+        unused_warnings(key for key in rows[0] if key in job.registry.quantities and key not in used)
+        + waiver_warnings(job)
+    )
     columns = [(t, c.numbers.tolist(), c.unit, _states(c, len(rows))) for t, c in samples.columns.items()]
     found: list[list[Any] | None] = []
     for i, (status, utilisation) in enumerate(zip(samples.status.tolist(), samples.utilisation.tolist(), strict=True)):
@@ -222,7 +220,7 @@ def batch(
         for start in range(0, len(group), size):
             parts.append(group[start : start + size])
             rows = [{k: v for k, v in member.row.changes.items() if k not in _PROSE} for member in parts[-1]]
-            tasks.append(partial(_chunk, parcels[name], rows, arrays, len(members) >= 200))
+            tasks.append(partial(_chunk, parcels[name], rows, arrays, len(members) >= WORTH_COMPILING))
     identity = ["batch", [task.args for task in tasks]]
     for index, (outcomes, _) in run_chunks(tasks, list(map(len, parts)), identity, options, any(slow.values())):
         for member, outcome in zip(parts[index], outcomes, strict=True):

@@ -16,13 +16,11 @@ from ..registry import Registry
 from ..registry.load import Folders
 from ..units import unit
 from ..units.numbers import unambiguous
-from .chunks import Options, Parcel, Result, run_chunks, solver_reads
+from .chunks import WORTH_COMPILING, Options, Parcel, Result, run_chunks, solver_reads
 from .findings import Outcome, Study
 from .plan import Plan, plan_of
 
 _CHUNK, _SOLVER_CHUNK = 12_500, 4
-# Fewer samples than this are done in Python sooner than numba starts.
-_WORTH_COMPILING = 200
 
 
 def _chunk(parcel: Parcel, values: dict[str, Any], compiled: bool) -> Result:
@@ -83,7 +81,7 @@ def study(
     heavy = any(variable.knob.name in (solved or ()) for variable in plan.variables)
     size = options.chunk or (_SOLVER_CHUNK if heavy else _CHUNK)
     spans = [slice(start, min(start + size, plan.count)) for start in range(0, plan.count, size)]
-    compiled = plan.count >= _WORTH_COMPILING
+    compiled = plan.count >= WORTH_COMPILING
     tasks = [partial(_chunk, parcel, {v.knob.key: v.values[span] for v in plan.variables}, compiled) for span in spans]
     identity = ["study", parcel, [hashlib.sha256(v.values.data).hexdigest() for v in plan.variables]]
     found, sizes = Study(loaded, plan, partial(sample_job, loaded, plan)), [span.stop - span.start for span in spans]
