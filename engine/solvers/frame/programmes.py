@@ -88,9 +88,6 @@ class Heating:
         before, share = self._locate(progress)
         return float(self.times[before : before + 2] @ [1 - share, share])
 
-    def progress_at_time(self, time: float) -> float:
-        return float(np.interp(time, self.times[1:], self.travel[1:]))
-
     def progress_at_temperature(self, temperature: float) -> float | None:
         """When the hottest member first reaches `temperature`; None if none does."""
         reached = np.flatnonzero(self.temperatures.max(axis=0) >= temperature)
